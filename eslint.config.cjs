@@ -11,7 +11,13 @@ module.exports = [
     files: ["**/*.js"],
     languageOptions: {
       sourceType: "script",
-      globals: { ...globals.browser, loadAppFile: "readonly", wasm_bindgen: "readonly" },
+      globals: {
+        ...globals.browser,
+        element: "readonly",
+        failure: "readonly",
+        loadAppFile: "readonly",
+        wasm_bindgen: "readonly",
+      },
     },
   },
 ];

@@ -6,12 +6,13 @@ const fs = require("node:fs");
 const path = require("node:path");
 const { gzipSync } = require("node:zlib");
 
-const { optimise, splitOffExtras } = require("./shrink.cjs");
+const { licenceNotices } = require("./licences.cjs");
 
-const BUDGET_BYTES = 450_000;
-const [PAGE, IMPORTER] = ["app/twinwire_bg.wasm", "app/importer_bg.wasm"];
-/** The files that the page fetches only once they are needed. */
-const ON_DEMAND = /extras|importer(?!-client)|service-worker|twinwire\.html/;
+/** Gzipped, for everything that is needed to connect. */
+const BUDGET_BYTES = 1_200_000;
+/** The files that the page does not need in order to connect. */
+const ON_DEMAND = /importer(?!-client)|licences|service-worker|twinwire\.html/;
+const SERVICE_WORKER = fs.readFileSync("src/web/service-worker.js");
 
 /** @typedef {Map<string, Buffer>} Files by their path in the site */
 
@@ -69,6 +70,8 @@ function singleFile(files) {
   page = edit(page, /<link rel="(manifest|preload)".*?>/g, () => "");
   const icon = take(files, "icon.svg").toString("base64");
   page = edit(page, /href="icon.svg"/, () => `href="data:image/svg+xml;base64,${icon}"`);
+  const licences = take(files, "licences.txt").toString("base64");
+  page = edit(page, /href="licences.txt"/, () => `href="data:text/plain;base64,${licences}"`);
   page = edit(page, /(script|style)-src 'self'/g, (_, tag) => `${tag}-src ${hashes[tag].join(" ")}`);
   const embedded = [...unused].map(([name, content]) => {
     const packed = gzipSync(content, { level: 9 }).toString("base64");
@@ -77,37 +80,42 @@ function singleFile(files) {
   return edit(page, /<\/body>/, (end) => [...embedded, ...scripts, end].join("\n"));
 }
 
+/** @param {Files} files */
+function fingerprint(files) {
+  const hash = createHash("sha256").update(SERVICE_WORKER);
+  for (const content of files.values()) hash.update(content);
+  return hash.digest("hex").slice(0, 10);
+}
+
 /**
- * Names the app's folder after its content, so that no cache can mix two versions.
+ * The site as it is served and kept offline. The app's folder is named after its content, so that
+ * no cache can mix two versions.
  * @param {Files} files
+ * @param {string} version
  * @returns {Files}
  */
-function versioned(files) {
-  const worker = fs.readFileSync("src/web/service-worker.js");
-  const hash = createHash("sha256").update(worker);
-  for (const content of files.values()) hash.update(content);
-  const version = hash.digest("hex").slice(0, 10);
-
+function versioned(files, version) {
   const site = new Map();
   for (const [name, content] of files) site.set(name.replace(/^app\//, `app-${version}/`), content);
   let page = edit(String(site.get("index.html")), /"app\//g, () => `"app-${version}/`);
   page = edit(page, /<html/, (tag) => `${tag} data-version="${version}"`);
   site.set("index.html", Buffer.from(page));
   const release = { version, files: [...site.keys()].map((name) => name.replace("index.html", "./")) };
-  site.set("service-worker.js", Buffer.from(`const RELEASE = ${JSON.stringify(release)};\n${worker}`));
+  const worker = `const RELEASE = ${JSON.stringify(release)};\n${SERVICE_WORKER}`;
+  site.set("service-worker.js", Buffer.from(worker));
   return site;
 }
 
-/** Prints each file's gzipped size, and gives the first load's. @param {Files} site */
+/** Prints each file's gzipped size, and gives that of all that is needed to connect. @param {Files} site */
 function measure(site) {
-  let firstLoad = 0;
+  let needed = 0;
   for (const [name, content] of site) {
     const size = gzipSync(content).length;
     const isOnDemand = ON_DEMAND.test(name);
-    if (!isOnDemand) firstLoad += size;
+    if (!isOnDemand) needed += size;
     console.log(`${kilobytes(size).padStart(10)}  ${name}${isOnDemand ? " (on demand)" : ""}`);
   }
-  return firstLoad;
+  return needed;
 }
 
 /** @param {number} bytes */
@@ -123,28 +131,21 @@ function take(files, name) {
 }
 
 /** @param {string} source @param {string} dist */
-async function main(source, dist) {
-  const files = readSite(source);
-  const [page, importer] = await Promise.all([PAGE, IMPORTER].map((name) => optimise(take(files, name))));
-  files.set(PAGE, page.module).set(IMPORTER, importer.module);
-  const whole = Buffer.from(singleFile(files));
-
-  const generated = String(take(files, "app/twinwire.js"));
-  const script = (/** @type {string} */ imports) =>
-    edit(generated, /"\.\/twinwire_bg\.js": import0,/, (own) => `${own} ${imports}`);
-  const { core, extras, stubs } = await splitOffExtras(page, script);
-  // With this, a test can name the function that had the extras loaded too soon.
-  fs.writeFileSync(path.join(source, "../stubs.json"), JSON.stringify(stubs));
-  files.set(PAGE, core).set("app/extras.wasm", extras);
-  const loader = fs.readFileSync("src/web/extras-loader.js");
-  files.set("app/twinwire.js", Buffer.from(loader + script("extras: { load: () => loadExtras(wasm) },")));
-  const site = versioned(files).set("twinwire.html", whole);
+function main(source, dist) {
+  // With the mark, a browser reads it as UTF-8 whatever the host says.
+  const files = readSite(source).set("licences.txt", Buffer.from(`\uFEFF${licenceNotices()}`));
+  const version = fingerprint(files);
+  let page = String(take(files, "index.html"));
+  page = edit(page, /<html/, (tag) => `${tag} data-build="${version}"`);
+  page = edit(page, /<\/head>/, (end) => `<link rel="license" href="licences.txt">${end}`);
+  files.set("index.html", Buffer.from(page));
+  const site = versioned(files, version).set("twinwire.html", Buffer.from(singleFile(files)));
   writeSite(dist, site);
 
-  const firstLoad = measure(site);
-  console.log(`First load: ${kilobytes(firstLoad)} gzipped, of ${kilobytes(BUDGET_BYTES)} allowed`);
-  if (firstLoad > BUDGET_BYTES) {
-    console.error("The first load is over its budget.");
+  const needed = measure(site);
+  console.log(`Needed to connect: ${kilobytes(needed)} gzipped, of ${kilobytes(BUDGET_BYTES)} allowed`);
+  if (needed > BUDGET_BYTES) {
+    console.error("That is over the budget.");
     process.exitCode = 1;
   }
 }

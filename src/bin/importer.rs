@@ -7,4 +7,10 @@ pub fn serve(file: &[u8], request: &str) -> String {
     twinwire::profile::import::serve(file, request)
 }
 
-fn main() {}
+fn main() {
+    // Thrown, a panic's message and place reach the page. A trap would say only "unreachable".
+    #[cfg(target_arch = "wasm32")]
+    std::panic::set_hook(Box::new(|panic| {
+        wasm_bindgen::throw_str(&panic.to_string())
+    }));
+}

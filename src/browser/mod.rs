@@ -3,6 +3,7 @@
 pub mod clock;
 pub mod database;
 pub mod driver;
+pub(crate) mod failure;
 pub mod files;
 pub mod importer;
 pub mod locale;

@@ -60,6 +60,12 @@ pub fn guard_unload(is_busy: Box<dyn Fn() -> bool>) {
     );
 }
 
+/// Where the release's licence notices are. A development build has none.
+pub(crate) fn licences_address() -> Option<String> {
+    let link = window().document()?.query_selector("link[rel=license]");
+    link.ok()??.get_attribute("href")
+}
+
 /// Sets `data-NAME` on the root element, where the boot script and the styles can see it.
 pub fn set_flag(name: &str, on: bool) {
     if let Some(root) = window()

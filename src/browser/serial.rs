@@ -12,7 +12,7 @@ use web_sys::{
     WritableStream,
 };
 
-use super::{clock, error_name, listen, lull, property, window};
+use super::{clock, error_name, failure, listen, lull, property, window};
 use crate::protocol::{LineSettings, Parity};
 
 /// The default of 255 bytes is less than one frame, and a write that wraps round may be split.
@@ -146,45 +146,50 @@ impl Adapter {
             Parity::Even => ParityType::Even,
             Parity::Odd => ParityType::Odd,
         });
-        settle(self.0.open(&options))
+        if failure::has_happened() {
+            return Err(PortError::Unavailable);
+        }
+        let opening = Promise::resolve(&JsValue::from(self.0.open(&options)));
+        failure::hold_port(&self.0, &opening);
+        settle(opening)
             .await
             .map_err(|error| match error_name(&error).as_str() {
                 "SecurityError" => PortError::Blocked,
                 _ => PortError::Unavailable,
             })?;
-        let reading = Rc::new(Reading {
+        let read_loop = Rc::new(ReadLoop {
             port: self.0.clone(),
             reader: RefCell::new(None),
             is_stopped: Cell::new(false),
             on_event,
         });
-        let looping = reading.clone();
+        let looping = read_loop.clone();
         let finished = future_to_promise(async move {
             looping.run().await;
             Ok(JsValue::NULL)
         });
-        Ok(OpenPort { reading, finished })
+        Ok(OpenPort { read_loop, finished })
     }
 }
 
 /// One read loop for the life of the port: a read abandoned to a timer would swallow a chunk.
-struct Reading {
+struct ReadLoop {
     port: SerialPort,
     reader: RefCell<Option<ReadableStreamDefaultReader>>,
     is_stopped: Cell<bool>,
     on_event: Rc<dyn Fn(PortEvent)>,
 }
 
-impl Reading {
+impl ReadLoop {
     async fn run(&self) {
         let mut errors_in_a_row = 0;
         // A line error ends the stream, and the port then offers a new one. A lost port offers none.
-        while let Some(stream) = property(&self.port, "readable").filter(|_| !self.is_stopped.get())
-        {
+        while let Some(stream) = property(&self.port, "readable").filter(|_| self.is_running()) {
             let reader: ReadableStreamDefaultReader = stream
                 .unchecked_into::<ReadableStream>()
                 .get_reader()
                 .unchecked_into();
+            failure::hold_reader(&reader);
             self.reader.replace(Some(reader.clone()));
             let error = loop {
                 match settle(reader.read())
@@ -213,30 +218,37 @@ impl Reading {
         self.report(PortEvent::Lost);
     }
 
+    fn is_running(&self) -> bool {
+        !self.is_stopped.get() && !failure::has_happened()
+    }
+
     fn report(&self, event: PortEvent) {
-        if !self.is_stopped.get() {
+        if self.is_running() {
             (self.on_event)(event);
         }
     }
 }
 
 pub(super) struct OpenPort {
-    reading: Rc<Reading>,
+    read_loop: Rc<ReadLoop>,
     finished: Promise,
 }
 
 impl OpenPort {
     /// A failed write shows as a timeout, or as a lost port.
     pub fn write(&self, bytes: &[u8]) {
+        if !self.read_loop.is_running() {
+            return;
+        }
         let stream =
-            property(&self.reading.port, "writable").map(JsCast::unchecked_into::<WritableStream>);
+            property(&self.read_loop.port, "writable").map(JsCast::unchecked_into::<WritableStream>);
         let writer = stream.and_then(|stream| stream.get_writer().ok());
         let written = writer.map(|writer| {
             let written = writer.write_with_chunk(&Uint8Array::from(bytes));
             writer.release_lock();
             written
         });
-        let reading = self.reading.clone();
+        let read_loop = self.read_loop.clone();
         wasm_bindgen_futures::spawn_local(async move {
             let is_lost = match written {
                 Some(written) => settle(written)
@@ -245,7 +257,7 @@ impl OpenPort {
                 None => true,
             };
             if is_lost {
-                reading.report(PortEvent::Lost);
+                read_loop.report(PortEvent::Lost);
             }
             lull::handle_request_sent();
         });
@@ -253,11 +265,11 @@ impl OpenPort {
 
     /// Frees the port, a lost one too: held open, it would come back under another name.
     pub async fn close(self) {
-        self.reading.is_stopped.set(true);
-        if let Some(reader) = self.reading.reader.take() {
+        self.read_loop.is_stopped.set(true);
+        if let Some(reader) = self.read_loop.reader.take() {
             let _ = settle(reader.cancel()).await;
         }
         let _ = settle(self.finished).await;
-        let _ = settle(self.reading.port.close()).await;
+        let _ = settle(self.read_loop.port.close()).await;
     }
 }

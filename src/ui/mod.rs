@@ -16,5 +16,6 @@ mod trends;
 mod widgets;
 
 pub fn mount() {
+    crate::browser::failure::show_panics();
     leptos::mount::mount_to_body(shell::App);
 }

@@ -1,5 +1,4 @@
-// Starts the WebAssembly page, and does what it cannot do for itself: say that it has failed, and
-// offer a new version.
+// Starts the WebAssembly page, keeps it for offline use, and offers a new version.
 "use strict";
 
 (() => {
@@ -22,52 +21,8 @@
     return response;
   }
 
-  /**
-   * @template {keyof HTMLElementTagNameMap} Tag
-   * @param {Tag} tag
-   * @param {Partial<HTMLElementTagNameMap[Tag]>} properties
-   * @param {...(Node | string)} children
-   */
-  function element(tag, properties, ...children) {
-    const made = Object.assign(document.createElement(tag), properties);
-    made.append(...children);
-    return made;
-  }
-
-  /**
-   * Replaces the whole page, so that no old value stays in sight.
-   * @param {string} title
-   * @param {string} advice
-   * @param {unknown} cause
-   */
-  function fail(title, advice, cause) {
-    if (root.dataset.failed) return;
-    root.dataset.failed = "true";
-    // What is left of the program may still run, and must not reach the bus.
-    WritableStreamDefaultWriter.prototype.write = () => new Promise(() => {});
-    const reload = element("button", { onclick: () => location.reload() }, "Reload");
-    const message = element("p", { role: "alert" }, advice);
-    const parts = [element("h1", {}, title), message, element("pre", {}, String(cause)), reload];
-    document.body.replaceChildren(element("main", { className: "boot-failure" }, ...parts));
-    reload.focus();
-  }
-
-  /** @param {unknown} error */
-  function failIfFatal(error) {
-    // A panic or a lack of memory traps; a stack overflow is a RangeError.
-    const overflowed = error instanceof RangeError && /call stack/.test(error.message);
-    if (!(error instanceof WebAssembly.RuntimeError) && !overflowed) return;
-    fail(
-      "Twinwire has stopped",
-      "An internal error stopped the page. It reads and writes nothing now, and outputs stay as " +
-        "they were last set. Reload to carry on with the saved set-up.",
-      error,
-    );
-  }
-
   async function start() {
     const response = await loadAppFile("twinwire_bg.wasm");
-    await globalThis.extrasAtStart;
     const canStream = response.headers.get("Content-Type") === "application/wasm";
     await wasm_bindgen({ module_or_path: canStream ? response : await response.arrayBuffer() });
     root.dataset.ready = "true";
@@ -112,15 +67,13 @@
   }
 
   Object.assign(window, { loadAppFile });
-  addEventListener("error", (event) => failIfFatal(event.error));
-  addEventListener("unhandledrejection", (event) => failIfFatal(event.reason));
   start()
     .catch((error) =>
-      fail(
+      failure.show(
         "Twinwire could not start",
         "Part of the page did not load. Check the connection and reload. If this stays, use a " +
           "current Chrome or Edge, with WebAssembly allowed.",
-        error,
+        String(error),
       ),
     )
     // Even a version that cannot start must be able to give way to the next.

@@ -8,8 +8,21 @@ declare const wasm_bindgen: {
 /** Defined by boot.js. */
 declare function loadAppFile(name: string): Promise<Response>;
 
-/** Defined by extras-loader.js, in the release only. */
-declare var extrasAtStart: Promise<unknown> | undefined;
+/** Defined by element.js. */
+declare var element: <Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Partial<HTMLElementTagNameMap[Tag]>,
+  ...children: (Node | string)[]
+) => HTMLElementTagNameMap[Tag];
+
+/** Defined by failure.js. */
+declare var failure: {
+  show(title: string, advice: string, cause: string): void;
+  stop(cause: string): void;
+  hasHappened(): boolean;
+  holdPort(port: SerialPort, opening: Promise<unknown>): void;
+  holdReader(reader: ReadableStreamDefaultReader): void;
+};
 
 /** Put above the service worker by scripts/build. */
 declare const RELEASE: { version: string; files: string[] };

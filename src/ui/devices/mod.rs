@@ -16,7 +16,7 @@ use leptos::task::spawn_local;
 
 use super::session::{Tone, use_session};
 use crate::browser::driver::Status;
-use crate::browser::files;
+use crate::browser::{files, page};
 use crate::profile::{Device, DeviceSetup};
 
 #[component]
@@ -81,6 +81,9 @@ pub fn DevicesView() -> impl IntoView {
                 </div>
                 <add::AddDevice />
             </section>
+            {page::licences_address().map(|address| view! {
+                <a class="licences hint" href=address download="twinwire-licences.txt">"Third-party licences"</a>
+            })}
         </div>
     }
 }
