@@ -7,8 +7,8 @@ use std::time::Duration;
 use wasm_bindgen::JsValue;
 use web_sys::{MessageChannel, Performance, Worker};
 
-use super::{files, listen, window};
-use crate::capture::calendar;
+use super::{blob, listen, window};
+use crate::capture::calendar::LocalTime;
 
 /// Timers are a millisecond or so late, so the last stretch is covered by yielding in a loop.
 const TIMER_SLACK: Duration = Duration::from_micros(1500);
@@ -34,22 +34,20 @@ pub fn zone_minutes(time: Duration) -> i32 {
     -js_sys::Date::new(&JsValue::from_f64(time.as_millis() as f64)).get_timezone_offset() as i32
 }
 
-/// `time` shifted so that `calendar` writes it as the local time.
-pub fn local(time: Duration) -> Duration {
-    let shift = i64::from(zone_minutes(time)) * 60_000_000;
-    Duration::from_micros((time.as_micros() as u64).saturating_add_signed(shift))
+pub(crate) fn local_time(utc: Duration) -> LocalTime {
+    LocalTime {
+        utc,
+        zone_minutes: zone_minutes(utc),
+    }
 }
 
-/// `2026-03-01T09:30:00.000+01:00`
+/// `time` shifted so that `calendar` writes it as the local time.
+pub fn local(time: Duration) -> Duration {
+    local_time(time).shifted()
+}
+
 pub fn iso_8601(time: Duration) -> String {
-    let zone = zone_minutes(time);
-    let written = calendar::date_and_time(local(time)).replace(' ', "T");
-    format!(
-        "{written}{}{:02}:{:02}",
-        if zone < 0 { '-' } else { '+' },
-        zone.abs() / 60,
-        zone.abs() % 60
-    )
+    local_time(time).iso_8601()
 }
 
 /// Lets the page draw and take input. A hidden tab stretches this to a second.
@@ -77,7 +75,8 @@ pub(super) struct Alarm {
 
 impl Alarm {
     pub fn new(ring: Rc<dyn Fn()>) -> Self {
-        let script = files::blob_url("text/javascript", include_bytes!("../web/clock-worker.js"));
+        let source = include_str!("../web/clock-worker.js");
+        let script = blob::url("text/javascript", &js_sys::Array::of1(&source.into()));
         let alarm = Self {
             ring,
             worker: script.and_then(|url| Worker::new(&url).ok()),

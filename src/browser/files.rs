@@ -3,22 +3,9 @@
 use js_sys::{Array, Uint8Array};
 use wasm_bindgen::JsCast;
 use wasm_bindgen_futures::JsFuture;
-use web_sys::{Blob, BlobPropertyBag, File, HtmlAnchorElement, Url};
+use web_sys::{File, HtmlAnchorElement, Url};
 
-use super::{clock, property, window};
-
-pub(super) fn blob_url(media_type: &str, bytes: &[u8]) -> Option<String> {
-    url_of_parts(media_type, &Array::of1(&Uint8Array::from(bytes)))
-}
-
-fn url_of_parts(media_type: &str, parts: &Array) -> Option<String> {
-    let options = BlobPropertyBag::new();
-    options.set_type(media_type);
-    Url::create_object_url_with_blob(
-        &Blob::new_with_u8_array_sequence_and_options(parts, &options).ok()?,
-    )
-    .ok()
-}
+use super::{blob, clock, property, window};
 
 pub fn download(name: &str, media_type: &str, bytes: &[u8]) {
     download_parts(name, media_type, &Array::of1(&Uint8Array::from(bytes)));
@@ -29,7 +16,7 @@ pub fn download_parts(name: &str, media_type: &str, parts: &Array) {
     let anchor = window()
         .document()
         .and_then(|document| document.create_element("a").ok());
-    if let (Some(anchor), Some(url)) = (anchor, url_of_parts(media_type, parts)) {
+    if let (Some(anchor), Some(url)) = (anchor, blob::url(media_type, parts)) {
         let anchor: HtmlAnchorElement = anchor.unchecked_into();
         anchor.set_href(&url);
         anchor.set_download(name);

@@ -1,5 +1,6 @@
 //! Web Serial, the clock, storage and files.
 
+mod blob;
 pub mod clock;
 pub mod database;
 pub mod driver;
@@ -7,12 +8,17 @@ pub(crate) mod failure;
 pub mod files;
 pub mod importer;
 pub mod locale;
-pub mod lull;
 pub mod page;
+pub mod redraw;
 pub mod serial;
 pub mod spool;
 pub mod storage;
 pub mod tabs;
+
+#[deprecated = "renamed to `redraw`"]
+pub mod lull {
+    pub use super::redraw::every;
+}
 
 use wasm_bindgen::closure::Closure;
 use wasm_bindgen::{JsCast, JsValue};

@@ -12,7 +12,7 @@ use web_sys::{
     WritableStream,
 };
 
-use super::{clock, error_name, failure, listen, lull, property, window};
+use super::{clock, error_name, failure, listen, property, redraw, window};
 use crate::protocol::{LineSettings, Parity};
 
 /// The default of 255 bytes is less than one frame, and a write that wraps round may be split.
@@ -168,7 +168,10 @@ impl Adapter {
             looping.run().await;
             Ok(JsValue::NULL)
         });
-        Ok(OpenPort { read_loop, finished })
+        Ok(OpenPort {
+            read_loop,
+            finished,
+        })
     }
 }
 
@@ -240,8 +243,8 @@ impl OpenPort {
         if !self.read_loop.is_running() {
             return;
         }
-        let stream =
-            property(&self.read_loop.port, "writable").map(JsCast::unchecked_into::<WritableStream>);
+        let stream = property(&self.read_loop.port, "writable")
+            .map(JsCast::unchecked_into::<WritableStream>);
         let writer = stream.and_then(|stream| stream.get_writer().ok());
         let written = writer.map(|writer| {
             let written = writer.write_with_chunk(&Uint8Array::from(bytes));
@@ -259,7 +262,7 @@ impl OpenPort {
             if is_lost {
                 read_loop.report(PortEvent::Lost);
             }
-            lull::handle_request_sent();
+            redraw::handle_request_sent();
         });
     }
 

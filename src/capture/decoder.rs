@@ -7,7 +7,7 @@ use thiserror::Error;
 
 use super::export::{self, JsonReader};
 use super::frames::{
-    Found, Origin, Pairer, ROLES, Rigour, Scanner, Stream, is_sensible, is_standard,
+    FoundFrame, Origin, Pairer, ROLES, Scanner, Stream, Strictness, is_sensible, is_standard,
 };
 use super::health::Health;
 use super::input::LineCounter;
@@ -89,7 +89,7 @@ impl Capture {
     }
 }
 
-enum Reader {
+enum InputReader {
     Text(Box<TextReader>),
     Binary { position: usize },
     Json(Box<JsonReader>),
@@ -98,7 +98,7 @@ enum Reader {
 /// Call `step` until it says that the work is done, then `finish`.
 pub struct Decoder {
     capture: Capture,
-    reader: Reader,
+    reader: InputReader,
     scanner: Scanner,
     pairer: Pairer,
 }
@@ -117,13 +117,13 @@ impl Decoder {
     pub fn new(input: Input, protocol: Option<Protocol>) -> Result<Self, DecodeRefusal> {
         Self::check_size(input.bytes().len() as u64)?;
         let (reader, declared) = match &input {
-            Input::Binary(_) => (Reader::Binary { position: 0 }, None),
+            Input::Binary(_) => (InputReader::Binary { position: 0 }, None),
             Input::Text(text) => match JsonReader::open(text)? {
-                Some(reader) => (Reader::Json(Box::new(reader)), Some(Protocol::Modbus)),
+                Some(reader) => (InputReader::Json(Box::new(reader)), Some(Protocol::Modbus)),
                 None => {
                     let declared = export::text_protocol(text)?;
                     (
-                        Reader::Text(Box::new(TextReader::new(declared.is_some()))),
+                        InputReader::Text(Box::new(TextReader::new(declared.is_some()))),
                         declared,
                     )
                 }
@@ -168,12 +168,12 @@ impl Decoder {
         } = self;
         let mut transactions = Vec::new();
         let is_done = match (&mut self.reader, &capture.input) {
-            (Reader::Text(reader), Input::Text(text)) => {
+            (InputReader::Text(reader), Input::Text(text)) => {
                 let is_done = reader.step(text, scanner, pairer);
                 capture.has_lost_padding = reader.has_lost_padding();
                 is_done
             }
-            (Reader::Json(reader), Input::Text(text)) => {
+            (InputReader::Json(reader), Input::Text(text)) => {
                 while transactions.len() < JSON_WINDOW
                     && let Some(transaction) = reader.next(text)?
                 {
@@ -182,7 +182,7 @@ impl Decoder {
                 }
                 transactions.len() < JSON_WINDOW
             }
-            (Reader::Binary { position }, input) => {
+            (InputReader::Binary { position }, input) => {
                 read_binary(input.bytes(), position, scanner, pairer)
             }
             (_, Input::Binary(_)) => true,
@@ -200,9 +200,9 @@ impl Decoder {
     /// From 0 to 1.
     pub fn progress(&self) -> f64 {
         let position = match &self.reader {
-            Reader::Text(reader) => reader.position(),
-            Reader::Binary { position } => *position,
-            Reader::Json(reader) => reader.position(),
+            InputReader::Text(reader) => reader.position(),
+            InputReader::Binary { position } => *position,
+            InputReader::Json(reader) => reader.position(),
         };
         position as f64 / self.capture.input.bytes().len().max(1) as f64
     }
@@ -224,7 +224,7 @@ fn read_binary(
         bytes: &bytes[start..bytes.len().min(start + BINARY_WINDOW)],
         edges: &[],
     };
-    let mut frames = scanner.scan(stream, Rigour::Trusting);
+    let mut frames = scanner.scan(stream, Strictness::Trusting);
     let mut end = stream.bytes.len();
     if !is_last {
         // The window's end cuts a frame, so stop at the last whole one well before it.
@@ -237,7 +237,7 @@ fn read_binary(
     }
     pairer.is_brief = bytes.len() <= MAX_FRAME_LEN;
     pairer.stream(stream, frames, end, &|span| Origin {
-        source: Some(((start + span.start) as u32, (start + span.end) as u32)),
+        source: Some((start + span.start..start + span.end).into()),
         ..Origin::default()
     });
     *position += end;
@@ -252,10 +252,10 @@ fn likelier_protocol(input: &Input) -> Protocol {
             Input::Text(text) => TextReader::sample(text, &mut scanner),
             Input::Binary(bytes) => {
                 let bytes = &bytes[..bytes.len().min(4096)];
-                scanner.scan(Stream { bytes, edges: &[] }, Rigour::Trusting)
+                scanner.scan(Stream { bytes, edges: &[] }, Strictness::Trusting)
             }
         };
-        let fits = |found: &&Found| {
+        let fits = |found: &&FoundFrame| {
             let pdu = pdu_of(&found.bytes);
             found.framing != Framing::from(protocol)
                 || (ROLES.iter()).any(|&role| {

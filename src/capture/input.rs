@@ -29,7 +29,13 @@ pub struct Excerpt {
 
 /// Remembers the last place asked for and its line, since the next is usually near.
 #[derive(Default)]
-pub(super) struct LineCounter(Mutex<(usize, usize)>);
+pub(super) struct LineCounter(Mutex<LastAsked>);
+
+#[derive(Clone, Copy, Default)]
+struct LastAsked {
+    place: usize,
+    lines_before: usize,
+}
 
 impl LineCounter {
     fn line_at(&self, text: &[u8], place: usize) -> usize {
@@ -37,17 +43,20 @@ impl LineCounter {
         let ends_line = |at: &usize| {
             text[*at] == b'\n' || (text[*at] == b'\r' && text.get(at + 1) != Some(&b'\n'))
         };
-        let (from, lines) = *last;
+        let LastAsked {
+            place: from,
+            lines_before: lines,
+        } = *last;
         let between = (from.min(place)..from.max(place)).filter(ends_line).count();
-        *last = (
+        *last = LastAsked {
             place,
-            if place < from {
+            lines_before: if place < from {
                 lines - between
             } else {
                 lines + between
             },
-        );
-        last.1 + 1
+        };
+        last.lines_before + 1
     }
 }
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Transaction;
-use super::frames::{Origin, Pairer, Rigour, Scanner, Stream};
+use super::frames::{Origin, Pairer, Scanner, Stream, Strictness};
 use crate::protocol::{LineSettings, MAX_FRAME_LEN, Protocol};
 
 /// Longer than the pauses that a USB adapter puts inside a frame.
@@ -93,7 +93,7 @@ impl Listener {
             bytes: &self.bytes,
             edges: &[],
         };
-        let mut frames = self.scanner.clone().scan(stream, Rigour::Trusting);
+        let mut frames = self.scanner.clone().scan(stream, Strictness::Trusting);
         let mut end = self.bytes.len();
         if !is_quiet {
             let held = frames.pop().map_or(end, |found| found.span.start);

@@ -14,6 +14,7 @@ pub mod health;
 mod input;
 mod listener;
 mod record;
+pub(crate) mod spreadsheet;
 mod store;
 mod summary;
 mod text;

@@ -2,12 +2,17 @@
 
 use std::time::Duration;
 
+use super::frames::SourceSpan;
 use super::{Framing, Outcome, Piece, PieceKind, Transaction};
 use crate::protocol::checksum::Checksum;
 
 const ABSENT: u32 = u32::MAX;
+const NO_SOURCE: SourceSpan = SourceSpan {
+    start: ABSENT,
+    end: 0,
+};
 
-struct Row {
+struct PackedTransaction {
     time_micros: u64,
     latency_micros: u32,
     pieces_end: u32,
@@ -17,7 +22,7 @@ struct Row {
 
 struct PackedPiece {
     bytes_end: u32,
-    source: (u32, u32),
+    source: SourceSpan,
     /// A place in `Store::kinds`.
     kind: u32,
     checksum: Checksum,
@@ -25,7 +30,7 @@ struct PackedPiece {
 
 #[derive(Default)]
 pub struct Store {
-    rows: Vec<Row>,
+    rows: Vec<PackedTransaction>,
     pieces: Vec<PackedPiece>,
     bytes: Vec<u8>,
     /// A late reply's kind carries a duration, which would double the size of every piece.
@@ -48,8 +53,7 @@ impl Store {
             });
             self.pieces.push(PackedPiece {
                 bytes_end: self.bytes.len() as u32,
-                source: (piece.source.as_ref())
-                    .map_or((ABSENT, 0), |span| (span.start as u32, span.end as u32)),
+                source: piece.source.clone().map_or(NO_SOURCE, SourceSpan::from),
                 kind: kind as u32,
                 checksum: piece.checksum,
             });
@@ -57,7 +61,7 @@ impl Store {
         let latency = transaction
             .latency
             .and_then(|latency| latency.as_micros().try_into().ok());
-        self.rows.push(Row {
+        self.rows.push(PackedTransaction {
             time_micros: transaction
                 .time
                 .map_or(u64::MAX, |time| time.as_micros() as u64),
@@ -93,12 +97,11 @@ impl Store {
         let start = index
             .checked_sub(1)
             .map_or(0, |before| self.pieces[before].bytes_end);
-        let (from, to) = piece.source;
         Piece {
             kind: self.kinds[piece.kind as usize],
             bytes: self.bytes[start as usize..piece.bytes_end as usize].to_vec(),
             checksum: piece.checksum,
-            source: (from != ABSENT).then_some(from as usize..to as usize),
+            source: (piece.source != NO_SOURCE).then(|| piece.source.into()),
         }
     }
 }

@@ -110,7 +110,7 @@ impl Capture {
         }
         // A status that came in another frame still voids the value that it guards.
         let void = |value: &NamedValue| {
-            let status = values[device.profile.qualifiers(value.point)[0]?].as_ref()?;
+            let status = values[device.profile.qualifiers_of(value.point).status?].as_ref()?;
             matches!(status.reading, Reading::Fault(_)).then(|| status.reading.clone())
         };
         let settle = |value: &NamedValue| NamedValue {

@@ -6,8 +6,8 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::connection::{Connection, Reservation};
-use super::order::{BusError, Order, Receipt};
-use super::rota::READ_ATTEMPTS;
+use super::queue::{BusError, Pause, QueuedRequest, ResultSlot};
+use super::schedule::READ_ATTEMPTS;
 use super::{Exchange, Master, Output, WriteRecord};
 use crate::capture::{Piece, Transaction};
 use crate::profile::{Device, PointIndex};
@@ -63,7 +63,7 @@ impl SharedMaster {
     pub fn reserve(&self) -> Result<Bus, BusError> {
         let mut bus = self.share()?;
         bus.with_connection(&mut |connection| {
-            connection.cancel_orders(BusError::Reserved, &|_| true);
+            connection.cancel_requests(BusError::Reserved, &|_| true);
             connection.reservation = Some(Reservation::default());
             Ok(())
         })?;
@@ -145,7 +145,7 @@ impl Bus {
             self.find_out_about_echo(&exchange).await?;
         }
         let record = self.protocol.may_write(&exchange.frame).then_some(record);
-        self.order(exchange, record).await
+        self.enqueue(exchange, record).await
     }
 
     /// Polling usually has shown whether the adapter echoes. If not, a few harmless reads do.
@@ -154,7 +154,7 @@ impl Bus {
             if self.with_connection(&mut |connection| Ok(connection.link.knows_of_echo()))? {
                 break;
             }
-            self.order(
+            self.enqueue(
                 Exchange::probe(self.harmless_read(exchange.unit()), exchange.timeout),
                 None,
             )
@@ -190,15 +190,16 @@ impl Bus {
     }
 
     pub async fn sleep(&self, time: Duration) -> Result<(), BusError> {
-        let (receipt, until) = (Receipt::default(), self.now() + time);
+        let (result_slot, until) = (ResultSlot::default(), self.now() + time);
         {
             let mut master = self.shared.borrow_mut();
-            self.own(&mut master)?
-                .sleepers
-                .push((until, receipt.clone()));
+            self.own(&mut master)?.pauses.push(Pause {
+                until,
+                result_slot: result_slot.clone(),
+            });
         }
         (self.shared.wake)();
-        poll_fn(|context| receipt.poll(context.waker()))
+        poll_fn(|context| result_slot.poll(context.waker()))
             .await
             .map(drop)
     }
@@ -225,25 +226,25 @@ impl Bus {
         (self.shared.wake)();
     }
 
-    async fn order(
+    async fn enqueue(
         &self,
         exchange: Exchange,
         record: Option<WriteRecord>,
     ) -> Result<Transaction, BusError> {
-        let receipt = Receipt::default();
+        let result_slot = ResultSlot::default();
         let expires_at = self.now() + MIN_QUEUE_TIME.max(exchange.timeout * 8);
         self.with_connection(&mut |connection| {
             connection.admit(&exchange)?;
-            connection.orders.push_back(Order {
+            connection.queue.push_back(QueuedRequest {
                 exchange: exchange.clone(),
                 record: record.clone(),
                 expires_at,
-                receipt: receipt.clone(),
+                result_slot: result_slot.clone(),
             });
             Ok(())
         })?;
         (self.shared.wake)();
-        poll_fn(|context| receipt.poll(context.waker()))
+        poll_fn(|context| result_slot.poll(context.waker()))
             .await?
             .ok_or(BusError::Disconnected)
     }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::link::Link;
-use super::order::{BusError, Order, Receipt};
+use super::queue::{BusError, Pause, QueuedRequest, ResultSlot};
 use super::{Exchange, WriteRecord};
 use crate::capture::{Listener, Piece, PieceKind, Transaction};
 use crate::protocol::LineSettings;
@@ -12,13 +12,16 @@ use crate::protocol::checksum::Checksum;
 
 /// One request of another master's could be noise, so it earns a pause. A second within the
 /// longer time settles the matter.
-const RIVAL_PAUSE: Duration = Duration::from_secs(2);
-const RIVAL_MEMORY: Duration = Duration::from_secs(30);
+const OTHER_MASTER_PAUSE: Duration = Duration::from_secs(2);
+const OTHER_MASTER_MEMORY: Duration = Duration::from_secs(30);
 
 /// Who is waiting for the transaction in flight.
 pub(super) enum Sender {
     Poller(u8),
-    Task(Receipt, Option<WriteRecord>),
+    Task {
+        result_slot: ResultSlot,
+        record: Option<WriteRecord>,
+    },
 }
 
 /// All that ends with a connection, so that none of it can reach the next one.
@@ -29,12 +32,12 @@ pub(super) struct Connection {
     pub listener: Option<Listener>,
     pub writes_allowed: bool,
     pub is_reopening: bool,
-    rival_heard_at: Option<Duration>,
+    other_master_heard_at: Option<Duration>,
     has_yielded: bool,
     pub sender: Option<Sender>,
     pub task_went_last: bool,
-    pub orders: VecDeque<Order>,
-    pub sleepers: Vec<(Duration, Receipt)>,
+    pub queue: VecDeque<QueuedRequest>,
+    pub pauses: Vec<Pause>,
     pub reservation: Option<Reservation>,
 }
 
@@ -54,18 +57,18 @@ impl Connection {
             listener: None,
             writes_allowed: false,
             is_reopening: false,
-            rival_heard_at: None,
+            other_master_heard_at: None,
             has_yielded: false,
             sender: None,
             task_went_last: false,
-            orders: VecDeque::new(),
-            sleepers: Vec::new(),
+            queue: VecDeque::new(),
+            pauses: Vec::new(),
             reservation: None,
         }
     }
 
     pub fn resume(&mut self) {
-        (self.has_yielded, self.rival_heard_at) = (false, None);
+        (self.has_yielded, self.other_master_heard_at) = (false, None);
     }
 
     pub fn obstacle(&self) -> Option<BusError> {
@@ -90,12 +93,12 @@ impl Connection {
         }
     }
 
-    pub fn cancel_orders(&mut self, reason: BusError, which: &dyn Fn(&Exchange) -> bool) {
-        for order in std::mem::take(&mut self.orders) {
-            if which(&order.exchange) {
-                order.receipt.fulfil(Err(reason));
+    pub fn cancel_requests(&mut self, reason: BusError, which: &dyn Fn(&Exchange) -> bool) {
+        for request in std::mem::take(&mut self.queue) {
+            if which(&request.exchange) {
+                request.result_slot.fill(Err(reason));
             } else {
-                self.orders.push_back(order);
+                self.queue.push_back(request);
             }
         }
     }
@@ -107,10 +110,10 @@ impl Connection {
             match (piece.kind, &mut self.reservation) {
                 (PieceKind::ForeignRequest, _) => {
                     self.has_yielded |= self
-                        .rival_heard_at
+                        .other_master_heard_at
                         .replace(now)
-                        .is_some_and(|last| now < last + RIVAL_MEMORY);
-                    self.link.keep_quiet_until(now + RIVAL_PAUSE);
+                        .is_some_and(|last| now < last + OTHER_MASTER_MEMORY);
+                    self.link.keep_quiet_until(now + OTHER_MASTER_PAUSE);
                 }
                 (PieceKind::LateReply { .. } | PieceKind::Reply, Some(reservation))
                     if piece.checksum == Checksum::Ok =>
@@ -122,7 +125,7 @@ impl Connection {
         }
         if self.has_yielded {
             self.writes_allowed = false;
-            self.cancel_orders(BusError::OtherMaster, &|_| true);
+            self.cancel_requests(BusError::OtherMaster, &|_| true);
         }
         self.has_yielded && !had_yielded
     }

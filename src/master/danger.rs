@@ -1,12 +1,11 @@
 //! Whether a new threshold would switch a relay at the present readings.
 
-use super::review::proposed;
 use crate::profile::{Change, Device, Reading, Snapshot};
 
 pub(super) fn danger(device: &Device, change: &Change, present: &Snapshot) -> Option<String> {
     let operates = device.point(change.point).operates.as_ref()?;
     let old = present.sample(device, change.point)?;
-    let new = proposed(change, Some(&old));
+    let new = change.sample_after(Some(&old));
     let (before, threshold) = (
         device.number_of(change.point, &old)?,
         device.number_of(change.point, &new)?,

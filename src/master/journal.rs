@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::refusal::Refusal;
-use crate::capture::export::text_cell;
+use crate::capture::spreadsheet::CsvRow;
 use crate::capture::{Outcome, Transaction};
 use crate::profile::Device;
 use crate::protocol::checksum::pdu_of;
@@ -202,28 +202,33 @@ impl Journal {
         }
     }
 
-    /// One row for each value. The byte-order mark makes spreadsheets read it as UTF-8.
+    /// One row for each value.
     pub fn to_csv(&self, write_time: &dyn Fn(Duration) -> String) -> String {
-        let mut csv =
-            String::from("\u{FEFF}time,unit,device,what,old,new,outcome,frame,simulated\r\n");
+        let titles = [
+            "time",
+            "unit",
+            "device",
+            "what",
+            "old",
+            "new",
+            "outcome",
+            "frame",
+            "simulated",
+        ];
+        let mut csv = CsvRow::header(',', &titles).finish();
         for record in &self.writes {
             for value in &record.values {
-                let texts = [
-                    &record.device,
-                    &value.name,
-                    &value.old,
-                    &value.new,
-                    &value.outcome(),
-                    &record.frame,
-                ]
-                .map(|text| text_cell(text));
-                let simulated = if record.simulated { "yes" } else { "no" };
-                csv += &format!(
-                    "{},{},{},{simulated}\r\n",
-                    write_time(record.time()),
-                    record.unit,
-                    texts.join(",")
-                );
+                let mut row = CsvRow::new(',');
+                row.bare(&write_time(record.time()))
+                    .bare(&record.unit.to_string())
+                    .text(&record.device)
+                    .text(&value.name)
+                    .text(&value.old)
+                    .text(&value.new)
+                    .text(&value.outcome())
+                    .text(&record.frame)
+                    .bare(if record.simulated { "yes" } else { "no" });
+                csv += &row.finish();
             }
         }
         csv

@@ -20,6 +20,13 @@ pub struct LinkTest {
     pub latencies: Vec<Duration>,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct LatencySpread {
+    pub shortest: Duration,
+    pub median: Duration,
+    pub longest: Duration,
+}
+
 impl LinkTest {
     pub const MAX_COUNT: u32 = 10_000;
 
@@ -64,13 +71,18 @@ impl LinkTest {
         self.unanswered + self.damaged
     }
 
-    /// The shortest, the median and the longest.
+    pub fn latency(&self) -> Option<LatencySpread> {
+        Some(LatencySpread {
+            shortest: *self.latencies.first()?,
+            median: self.latencies[self.latencies.len() / 2],
+            longest: *self.latencies.last()?,
+        })
+    }
+
+    #[deprecated = "use `latency`"]
     pub fn latency_spread(&self) -> Option<[Duration; 3]> {
-        Some([
-            *self.latencies.first()?,
-            self.latencies[self.latencies.len() / 2],
-            *self.latencies.last()?,
-        ])
+        let spread = self.latency()?;
+        Some([spread.shortest, spread.median, spread.longest])
     }
 }
 

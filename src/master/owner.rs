@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::connection::{Connection, Sender};
 use super::exchange::Timing;
 use super::link::Link;
-use super::order::{BusError, Order};
-use super::poller::Poller;
+use super::poller::{NextRead, Poller};
+use super::queue::{BusError, QueuedRequest};
 use super::{Channel, Contact, WriteRecord};
 use crate::capture::{Listener, Transaction};
 use crate::profile::{Library, PointIndex, Setup};
@@ -99,11 +99,11 @@ impl Master {
             self.conclude(transaction, now);
         }
         if let Some(mut connection) = self.connection.take() {
-            connection.cancel_orders(BusError::Disconnected, &|_| true);
+            connection.cancel_requests(BusError::Disconnected, &|_| true);
             connection
-                .sleepers
+                .pauses
                 .drain(..)
-                .for_each(|(_, receipt)| receipt.fulfil(Err(BusError::Disconnected)));
+                .for_each(|pause| pause.result_slot.fill(Err(BusError::Disconnected)));
         }
         self.outputs
             .retain(|output| !matches!(output, Output::Transmit(_) | Output::SetLine(_)));
@@ -149,7 +149,7 @@ impl Master {
             connection.writes_allowed = allowed && connection.obstacle().is_none();
             let protocol = connection.link.protocol();
             if !allowed {
-                connection.cancel_orders(BusError::WritesOff, &|exchange| {
+                connection.cancel_requests(BusError::WritesOff, &|exchange| {
                     protocol.may_write(&exchange.frame)
                 });
             }
@@ -249,15 +249,13 @@ impl Master {
             return Some(now);
         }
         if is_settled {
-            let due = connection
-                .sleepers
-                .extract_if(.., |(until, _)| *until <= now);
-            due.for_each(|(_, receipt)| receipt.fulfil(Ok(None)));
+            let due = connection.pauses.extract_if(.., |pause| pause.until <= now);
+            due.for_each(|pause| pause.result_slot.fill(Ok(None)));
         }
         let waking = connection
-            .sleepers
+            .pauses
             .iter()
-            .map(|(until, _)| *until)
+            .map(|pause| pause.until)
             .filter(|_| is_settled)
             .min();
         let receiving = connection
@@ -274,31 +272,32 @@ impl Master {
     fn send_next(&mut self, now: Duration) -> Option<Duration> {
         let connection = self.connection.as_mut()?;
         connection
-            .orders
-            .retain(|order| !order.receipt.is_abandoned());
-        while let Some(order) = connection
-            .orders
-            .pop_front_if(|order| order.expires_at <= now)
+            .queue
+            .retain(|request| !request.result_slot.is_abandoned());
+        while let Some(request) = connection
+            .queue
+            .pop_front_if(|request| request.expires_at <= now)
         {
-            order.receipt.fulfil(Err(BusError::NeverSilent));
+            request.result_slot.fill(Err(BusError::NeverSilent));
         }
-        let (link, order) = (&connection.link, connection.orders.front());
-        let order_at = order.map(|order| link.ready_at(&order.exchange).min(order.expires_at));
-        // Polling a unit for which a task is waiting could keep that unit in debt for ever.
-        let awaited = order
-            .filter(|order| link.cleared_at(&order.exchange) > now)
-            .map(|order| order.exchange.unit());
+        let (link, request) = (&connection.link, connection.queue.front());
+        let request_at =
+            request.map(|request| link.ready_at(&request.exchange).min(request.expires_at));
+        // Each poll that such a unit missed would be outstanding too, and hold the task up again.
+        let awaited = request
+            .filter(|request| link.cleared_at(&request.exchange) > now)
+            .map(|request| request.exchange.unit());
         let poll = connection
             .reservation
             .is_none()
             .then(|| self.poller.next(link, now, awaited))
             .flatten();
-        let poll = poll.filter(|(_, at)| {
-            order_at.is_none_or(|order_at| {
-                *at < order_at || (connection.task_went_last && *at <= order_at.max(now))
+        let poll = poll.filter(|&NextRead { ready_at: at, .. }| {
+            request_at.is_none_or(|request_at| {
+                at < request_at || (connection.task_went_last && at <= request_at.max(now))
             })
         });
-        let ready_at = poll.as_ref().map(|(_, at)| *at).or(order_at)?;
+        let ready_at = poll.as_ref().map(|read| read.ready_at).or(request_at)?;
         if ready_at > now {
             return Some(ready_at);
         }
@@ -308,22 +307,28 @@ impl Master {
         }
         connection.task_went_last = poll.is_none();
         let (exchange, sender) = match poll {
-            Some((exchange, _)) => {
+            Some(NextRead { exchange, .. }) => {
                 self.poller.handle_sent(exchange.unit(), now);
                 let sender = Sender::Poller(exchange.unit());
                 (exchange, sender)
             }
             None => {
-                let Order {
+                let QueuedRequest {
                     exchange,
                     record,
-                    receipt,
+                    result_slot,
                     ..
-                } = connection.orders.pop_front()?;
+                } = connection.queue.pop_front()?;
                 let record = record.map(|record| record.sent(now, &exchange.frame));
                 // Journalled first, so that a crash in between cannot leave a write unlisted.
                 self.outputs.extend(record.clone().map(Output::Journal));
-                (exchange, Sender::Task(receipt, record))
+                (
+                    exchange,
+                    Sender::Task {
+                        result_slot,
+                        record,
+                    },
+                )
             }
         };
         self.outputs
@@ -349,10 +354,13 @@ impl Master {
         }
         match connection.sender.take() {
             Some(Sender::Poller(unit)) => self.poller.handle_result(unit, &transaction, now),
-            Some(Sender::Task(receipt, record)) => {
+            Some(Sender::Task {
+                result_slot,
+                record,
+            }) => {
                 self.outputs
                     .extend(record.map(|record| Output::Journal(record.concluded(&transaction))));
-                receipt.fulfil(Ok(Some(transaction.clone())));
+                result_slot.fill(Ok(Some(transaction.clone())));
             }
             None => {}
         }

@@ -8,7 +8,7 @@ use super::exchange::Timing;
 use super::link::Link;
 use super::readings::{Channel, Readings};
 use super::refusal::Refusal;
-use super::rota::{Contact, Rota};
+use super::schedule::{Contact, DueBlock, PollSchedule};
 use crate::capture::{Outcome, Transaction};
 use crate::profile::{Device, Point, PointIndex};
 use crate::protocol::checksum::{Checksum, pdu_of};
@@ -17,30 +17,30 @@ const MIN_BACK_OFF: Duration = Duration::from_secs(1);
 /// While some devices answer, those that do not get a quarter of the bus's time between them.
 const REST_PER_FAILURE: u32 = 3;
 
-struct Polled {
+struct PolledDevice {
     device: Device,
     readings: Readings,
-    rota: Rota,
+    schedule: PollSchedule,
     /// For a large profile: the points on screen. Otherwise all live points are polled.
     shown: Option<Vec<PointIndex>>,
     recorded: Vec<PointIndex>,
     retry_at: Duration,
 }
 
-impl Polled {
+impl PolledDevice {
     fn new(device: Device) -> Self {
         let readings = Readings::new(&device);
         let shown = device.is_large().then(Vec::new);
         let mut polled = Self {
             device,
             readings,
-            rota: Rota::default(),
+            schedule: PollSchedule::default(),
             shown,
             recorded: Vec::new(),
             retry_at: Duration::ZERO,
         };
         polled.plan();
-        polled.rota.restart(&polled.device);
+        polled.schedule.restart(&polled.device);
         polled
     }
 
@@ -54,13 +54,18 @@ impl Polled {
         points.retain(|&index| {
             profile.points().get(index).is_some_and(Point::is_live) && self.device.is_enabled(index)
         });
-        self.rota.plan(&self.device, &points);
+        self.schedule.plan(&self.device, &points);
     }
+}
+
+pub(super) struct NextRead {
+    pub exchange: Exchange,
+    pub ready_at: Duration,
 }
 
 #[derive(Default)]
 pub(super) struct Poller {
-    devices: Vec<Polled>,
+    devices: Vec<PolledDevice>,
     pub timing: Timing,
     last_unit: u8,
     /// No device that is out of reach is tried before this.
@@ -72,7 +77,7 @@ impl Poller {
     pub fn set_devices(&mut self, devices: Vec<Device>) {
         let mut old = std::mem::take(&mut self.devices);
         for device in devices {
-            let is_same = |polled: &Polled| {
+            let is_same = |polled: &PolledDevice| {
                 polled.device.unit() == device.unit()
                     && Arc::ptr_eq(&polled.device.profile, &device.profile)
             };
@@ -88,7 +93,7 @@ impl Poller {
                         polled.plan();
                         polled
                     }
-                    None => Polled::new(device),
+                    None => PolledDevice::new(device),
                 },
             );
         }
@@ -100,7 +105,7 @@ impl Poller {
 
     pub fn contact(&self, unit: u8) -> Contact {
         self.get(unit)
-            .map(|polled| polled.rota.contact)
+            .map(|polled| polled.schedule.contact)
             .unwrap_or_default()
     }
 
@@ -112,7 +117,7 @@ impl Poller {
         is_listening: bool,
     ) -> Channel {
         let interval = (!is_listening).then_some(self.timing.interval);
-        let channel = |polled: &Polled| {
+        let channel = |polled: &PolledDevice| {
             polled
                 .readings
                 .channel(&polled.device, point, now, interval)
@@ -149,7 +154,7 @@ impl Poller {
                 .filter(|&index| index < count)
                 .collect();
             polled.readings.miss(&points);
-            polled.rota.request(&points);
+            polled.schedule.request(&points);
         }
     }
 
@@ -157,52 +162,47 @@ impl Poller {
         self.rest_until = Duration::ZERO;
         for polled in &mut self.devices {
             polled.readings.lose_contact(&polled.device);
-            polled.rota.restart(&polled.device);
-            (polled.rota.contact, polled.retry_at) = (Contact::NotYet, Duration::ZERO);
+            polled.schedule.restart(&polled.device);
+            (polled.schedule.contact, polled.retry_at) = (Contact::NotYet, Duration::ZERO);
         }
     }
 
     /// The read that can go first, and when. Among those ready by then, units take turns.
-    pub fn next(
-        &mut self,
-        link: &Link,
-        now: Duration,
-        except: Option<u8>,
-    ) -> Option<(Exchange, Duration)> {
+    pub fn next(&mut self, link: &Link, now: Duration, except: Option<u8>) -> Option<NextRead> {
         let after_last = self
             .devices
             .partition_point(|polled| polled.device.unit() <= self.last_unit);
         let soonest = link.free_at().max(now);
-        let mut best: Option<(Exchange, Duration)> = None;
+        let mut best: Option<NextRead> = None;
         for place in (after_last..self.devices.len()).chain(0..after_last) {
-            let Polled {
+            let PolledDevice {
                 device,
                 readings,
-                rota,
+                schedule,
                 retry_at,
                 ..
             } = &mut self.devices[place];
-            rota.prepare(device, readings);
+            schedule.prepare(device, readings);
             let speaks =
                 device.profile.file().protocol == link.protocol() && except != Some(device.unit());
-            let Some((block, mut due)) = rota.next().filter(|_| speaks) else {
+            let Some(DueBlock { block, mut due }) = schedule.next().filter(|_| speaks) else {
                 continue;
             };
-            if rota.is_out_of_reach() {
+            if schedule.is_out_of_reach() {
                 due = due.max(*retry_at).max(self.rest_until);
             }
-            if best.as_ref().is_some_and(|(_, best)| *best <= due) {
+            if best.as_ref().is_some_and(|best| best.ready_at <= due) {
                 continue;
             }
             let exchange = self
                 .timing
                 .exchange(device, &block.points, device.read_frame(block));
-            let ready = link.ready_at(&exchange).max(due);
+            let ready_at = link.ready_at(&exchange).max(due);
             // A pause before a request is no reason to lose one's turn to a unit that needs none.
             if due.max(link.cleared_at(&exchange)) <= soonest {
-                return Some((exchange, ready));
-            } else if best.as_ref().is_none_or(|(_, best)| ready < *best) {
-                best = Some((exchange, ready));
+                return Some(NextRead { exchange, ready_at });
+            } else if best.as_ref().is_none_or(|best| ready_at < best.ready_at) {
+                best = Some(NextRead { exchange, ready_at });
             }
         }
         best
@@ -212,23 +212,22 @@ impl Poller {
         let interval = self.timing.interval;
         self.last_unit = unit;
         if let Some(polled) = self.get_mut(unit) {
-            polled.rota.handle_sent(now, interval);
+            polled.schedule.handle_sent(now, interval);
         }
     }
 
     /// Takes the outcome of a read that `next` gave.
     pub fn handle_result(&mut self, unit: u8, transaction: &Transaction, now: Duration) {
-        let others_answer = self
-            .devices
-            .iter()
-            .any(|other| other.device.unit() != unit && other.rota.contact == Contact::Answering);
+        let others_answer = self.devices.iter().any(|other| {
+            other.device.unit() != unit && other.schedule.contact == Contact::Answering
+        });
         let Some(polled) = self.get_mut(unit) else {
             return;
         };
         polled
-            .rota
+            .schedule
             .handle_result(&polled.device, &mut polled.readings, transaction, now);
-        if polled.rota.is_out_of_reach() {
+        if polled.schedule.is_out_of_reach() {
             // The wait for a late reply, still to come, doubles what the timeout has cost.
             let timeout = now.saturating_sub(transaction.time.unwrap_or(now));
             polled.retry_at = now + MIN_BACK_OFF.max(timeout * 2);
@@ -256,10 +255,10 @@ impl Poller {
         let polled = self
             .get_mut(unit)
             .filter(|polled| polled.device.profile.file().protocol == protocol)?;
-        let Polled {
+        let PolledDevice {
             device,
             readings,
-            rota,
+            schedule,
             ..
         } = polled;
         let is_answered = transaction.outcome == Outcome::Answered;
@@ -271,7 +270,7 @@ impl Poller {
                 Some(entries) => points = readings.record_write(device, &entries, is_answered, now),
                 None => readings.forget_commanded(device),
             }
-            rota.request(&points);
+            schedule.request(&points);
         }
         let reply = transaction
             .reply()
@@ -283,19 +282,19 @@ impl Poller {
         }) {
             points.extend(readings.record_read(device, &entries, now, !is_listening));
             if is_listening {
-                rota.contact = Contact::Answering;
+                schedule.contact = Contact::Answering;
             }
         }
         Some((unit, points))
     }
 
-    fn get(&self, unit: u8) -> Option<&Polled> {
+    fn get(&self, unit: u8) -> Option<&PolledDevice> {
         self.devices
             .iter()
             .find(|polled| polled.device.unit() == unit)
     }
 
-    fn get_mut(&mut self, unit: u8) -> Option<&mut Polled> {
+    fn get_mut(&mut self, unit: u8) -> Option<&mut PolledDevice> {
         self.devices
             .iter_mut()
             .find(|polled| polled.device.unit() == unit)

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use crate::profile::{Device, Entries, Kind, PointIndex, Raw, Reading, Sample};
+use crate::profile::{Device, Entries, Kind, PointIndex, Qualifiers, Raw, Reading, Sample};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Quality {
@@ -17,7 +17,12 @@ pub enum Quality {
 
 impl Quality {
     pub fn name(self) -> &'static str {
-        ["good", "stale", "fault", "unknown"][self as usize]
+        match self {
+            Self::Good => "good",
+            Self::Stale => "stale",
+            Self::Fault => "fault",
+            Self::Unknown => "unknown",
+        }
     }
 }
 
@@ -32,14 +37,20 @@ pub struct Channel {
     pub changed_at: Option<Duration>,
 }
 
+/// Read, but not shown until its status or its power of ten has been.
+#[derive(Debug, Clone)]
+struct Unqualified {
+    sample: Sample,
+    read_at: Duration,
+}
+
 #[derive(Debug, Clone, Default)]
 struct Slot {
     sample: Option<Sample>,
     read_at: Duration,
     /// The time between the last two samples.
     period: Option<Duration>,
-    /// Read, but not shown until its status or its power of ten has been.
-    awaiting: Option<(Sample, Duration)>,
+    awaiting: Option<Unqualified>,
     is_missed: bool,
     refusal: Option<String>,
     edges: u32,
@@ -140,18 +151,23 @@ impl Readings {
         let values = device.values_read(entries);
         let mut renewed = Vec::new();
         for value in &values {
-            let qualifiers = device.profile.qualifiers(value.point);
-            let [status, exponent] =
-                qualifiers.map(|index| index.and_then(|index| self.fresh_raw(index)));
-            let lacks_status = qualifiers[0].is_some() && value.sample.status.is_none();
+            let qualifiers = device.profile.qualifiers_of(value.point);
+            let status = qualifiers.status.and_then(|index| self.fresh_raw(index));
+            let exponent = qualifiers.exponent.and_then(|index| self.fresh_raw(index));
+            let lacks_status = qualifiers.status.is_some() && value.sample.status.is_none();
             let own = value.sample.clone();
             let sample = Sample {
                 raw: own.raw,
                 status: own.status.or(status),
                 exponent: own.exponent.or(exponent),
             };
-            if (lacks_status && can_ask) || (qualifiers[1].is_some() && sample.exponent.is_none()) {
-                self.slots[value.point].awaiting = Some((sample, now));
+            if (lacks_status && can_ask)
+                || (qualifiers.exponent.is_some() && sample.exponent.is_none())
+            {
+                self.slots[value.point].awaiting = Some(Unqualified {
+                    sample,
+                    read_at: now,
+                });
                 continue;
             }
             if let Some(index) = device.profile.find(&device.point(value.point).same_as) {
@@ -193,9 +209,13 @@ impl Readings {
         let is_bad = |status: &Raw| {
             condition.is_some_and(|condition| status.integer() != Some(condition.equals.0))
         };
-        let [status, exponent] = device.profile.qualifiers(index);
+        let Qualifiers { status, exponent } = device.profile.qualifiers_of(index);
         let slot = &mut self.slots[index];
-        let Some((mut sample, read_at)) = slot.awaiting.take() else {
+        let Some(Unqualified {
+            mut sample,
+            read_at,
+        }) = slot.awaiting.take()
+        else {
             let voided = slot
                 .sample
                 .as_mut()
@@ -215,7 +235,7 @@ impl Readings {
         if is_complete {
             self.commit(device, index, sample, read_at);
         } else {
-            slot.awaiting = Some((sample, read_at));
+            slot.awaiting = Some(Unqualified { sample, read_at });
         }
         is_complete
     }

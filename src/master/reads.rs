@@ -3,7 +3,7 @@
 use thiserror::Error;
 
 use super::refusal::Refusal;
-use super::rota::READ_ATTEMPTS;
+use super::schedule::READ_ATTEMPTS;
 use super::{Bus, BusError, Exchange};
 use crate::capture::{Outcome, Transaction};
 use crate::profile::{Device, PointIndex, Snapshot};
@@ -26,10 +26,10 @@ impl Bus {
     pub fn harmless_read(&self, unit: u8) -> Vec<u8> {
         match self.protocol() {
             Protocol::Modbus => modbus::Request::read(Table::Holding, 0, 1).frame(unit),
-            Protocol::MyIo => myio::Request::ReadRegister {
-                register: myio::COUNTERS[0].0,
+            Protocol::MyIo => {
+                let [(register, _), ..] = myio::COUNTERS;
+                myio::Request::ReadRegister { register }.frame(unit)
             }
-            .frame(unit),
         }
     }
 

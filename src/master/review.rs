@@ -19,7 +19,8 @@ pub struct Review {
     pub relocation: Option<Relocation>,
     pub(super) before: Snapshot,
     /// The connection and the line on which that was read.
-    pub(super) read_on: (u64, LineSettings),
+    pub(super) connection: u64,
+    pub(super) line: LineSettings,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Error)]
@@ -97,7 +98,8 @@ impl Review {
             relocation: Relocation::of(device, &changes, &before, bus.line()?),
             device: device.clone(),
             before,
-            read_on: (bus.connection_number(), bus.line()?),
+            connection: bus.connection_number(),
+            line: bus.line()?,
         })
     }
 
@@ -126,17 +128,10 @@ impl Review {
             new: if is_command {
                 "command".into()
             } else {
-                words(&proposed(change, old.as_ref()))
+                words(&change.sample_after(old.as_ref()))
             },
             undo: undo.unwrap_or_default(),
             ..WrittenValue::default()
         }
-    }
-}
-
-pub(super) fn proposed(change: &Change, old: Option<&Sample>) -> Sample {
-    Sample {
-        exponent: old.and_then(|old| old.exponent.clone()),
-        ..change.raw.clone().into()
     }
 }

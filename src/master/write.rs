@@ -37,7 +37,7 @@ impl Review {
         let is_listed = bus.devices().iter().any(|device| {
             (device.unit(), device.profile.id()) == (self.device.unit(), self.device.profile.id())
         });
-        if (bus.connection_number(), bus.line()?) != self.read_on || !is_listed {
+        if bus.line()? != self.line || bus.connection_number() != self.connection || !is_listed {
             return Err(ReviewError::Outdated("the connection or the set-up".into()));
         }
         let changes: Vec<Change> = self.changes().cloned().collect();

@@ -111,14 +111,11 @@ impl Device {
     fn values(&self, entries: &Entries, wanted: &dyn Fn(&Point) -> bool) -> Vec<ChannelValue> {
         let raw = |index: PointIndex| entries.raw(self.point(index));
         let value = |point: PointIndex| {
-            let [status, exponent] = self
-                .profile
-                .qualifiers(point)
-                .map(|index| index.and_then(raw));
+            let qualifiers = self.profile.qualifiers_of(point);
             let sample = Sample {
                 raw: raw(point)?,
-                status,
-                exponent,
+                status: qualifiers.status.and_then(raw),
+                exponent: qualifiers.exponent.and_then(raw),
             };
             Some(ChannelValue {
                 point,

@@ -5,7 +5,7 @@ use thiserror::Error;
 use super::{Conversion, DataType, Device, Integer, Point, PointIndex, Raw, Sample, format_number};
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Entry {
+pub struct EnteredValue {
     pub raw: Raw,
     /// What the device will really hold, with its unit.
     pub text: String,
@@ -78,7 +78,7 @@ impl Device {
         index: PointIndex,
         typed: &str,
         exponent: Option<&Raw>,
-    ) -> Result<Entry, EntryError> {
+    ) -> Result<EnteredValue, EntryError> {
         let (point, typed) = (self.point(index), typed.trim());
         let choices = point.choices();
         let (raw, is_rounded) = if typed.is_empty() {
@@ -101,7 +101,7 @@ impl Device {
             exponent: exponent.cloned(),
             ..raw.clone().into()
         };
-        Ok(Entry {
+        Ok(EnteredValue {
             raw,
             text: self.unscaled_reading(index, &sample).to_string(),
             is_rounded,

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Address, Point, is_default};
+use crate::protocol::modbus::MAX_WRITE_REGISTERS;
 use crate::protocol::modbus::{self, Table};
 use crate::protocol::{LineSettings, Protocol};
 
@@ -107,7 +108,7 @@ impl Default for Limits {
         Self {
             read_registers: Table::Holding.read_limit(),
             read_bits: Table::Coil.read_limit(),
-            write_registers: 123,
+            write_registers: MAX_WRITE_REGISTERS,
             merge_reads: true,
             write_function: WriteFunction::Auto,
         }

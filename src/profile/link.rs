@@ -2,8 +2,18 @@
 
 use std::fmt::Write;
 
-use super::{DeviceSetup, Library, Scaling, Setup};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+
+use super::{DeviceSetup, Library, Scaling, Setup, whole_number_in};
 use crate::protocol::{LineSettings, Protocol};
+
+/// The marks of `unit/id:value` stay as they are, so that a link can be read.
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'-')
+    .remove(b'.')
+    .remove(b'_')
+    .remove(b':')
+    .remove(b'/');
 
 impl Setup {
     pub fn to_query(&self) -> String {
@@ -18,7 +28,7 @@ impl Setup {
         );
         let mut add = |is_set: bool, key: &str, value: &str| {
             if is_set {
-                let _ = write!(query, "&{key}={}", percent_encode(value));
+                let _ = write!(query, "&{key}={}", utf8_percent_encode(value, ESCAPED));
             }
         };
         add(self.protocol == Protocol::MyIo, "protocol", "myio");
@@ -90,14 +100,12 @@ impl Setup {
                 .find(|(key, _)| *key == wanted)
                 .map(|(_, value)| value.as_str())
         };
-        let number = |key: &str, min: u32, max: u32| match get(key)
-            .map(|text| (text, text.parse::<u32>()))
-        {
-            None => Ok(None),
-            Some((_, Ok(number))) if (min..=max).contains(&number) => Ok(Some(number)),
-            Some((text, _)) => Err(format!(
-                "{key} must be a whole number from {min} to {max}, not “{text}”"
-            )),
+        let number = |key: &str, min: u32, max: u32| {
+            let read = |text| {
+                whole_number_in(text, min..=max)
+                    .map_err(|expected| format!("{key} must be {expected}, not “{text}”"))
+            };
+            get(key).map(read).transpose()
         };
         let is_whole_setup = get("devices").is_some();
         let mut setup = if is_whole_setup {
@@ -122,7 +130,8 @@ impl Setup {
         .collect();
         let implied = listed
             .first()
-            .and_then(|item| library.get(item.split_once(':')?.1));
+            .and_then(|item| item.split_once(':'))
+            .and_then(|(_, id)| library.get(id));
         setup.protocol = match get("protocol") {
             Some("modbus") => Protocol::Modbus,
             Some("myio") => Protocol::MyIo,
@@ -212,27 +221,7 @@ impl Setup {
     }
 }
 
-fn percent_encode(text: &str) -> String {
-    let encode = |byte: u8| match byte {
-        b'-' | b'.' | b'_' | b':' | b'/' => char::from(byte).to_string(),
-        _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
-    };
-    text.bytes().map(encode).collect()
-}
-
 /// A percent sign that starts no escape stands for itself.
 pub fn percent_decode(text: &str) -> String {
-    let mut parts = text.split('%');
-    let mut bytes = parts.next().unwrap_or("").as_bytes().to_vec();
-    for part in parts {
-        let digits = part
-            .get(..2)
-            .filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()));
-        match digits.and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
-            Some(byte) => bytes.extend([byte].iter().chain(&part.as_bytes()[2..])),
-            None => bytes.extend([b'%'].iter().chain(part.as_bytes())),
-        }
-    }
-    String::from_utf8_lossy(&bytes).into_owned()
+    percent_decode_str(text).decode_utf8_lossy().into_owned()
 }

@@ -29,6 +29,13 @@ pub enum ProfileError {
     Invalid(Vec<Problem>),
 }
 
+/// The points without which a point's raw value says nothing.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Qualifiers {
+    pub status: Option<PointIndex>,
+    pub exponent: Option<PointIndex>,
+}
+
 impl Profile {
     pub const MAX_POINTS: usize = 100_000;
 
@@ -117,14 +124,18 @@ impl Profile {
             .filter(move |&index| range.contains(self.points[index].range()))
     }
 
-    /// The status and the power of ten without which a point's raw value says nothing.
-    pub fn qualifiers(&self, index: PointIndex) -> [Option<PointIndex>; 2] {
+    pub(crate) fn qualifiers_of(&self, index: PointIndex) -> Qualifiers {
         let point = &self.points[index];
-        let status = point
-            .valid_if
-            .as_ref()
-            .and_then(|condition| self.find(&condition.point));
-        [status, self.find(&point.exponent_from)]
+        Qualifiers {
+            status: (point.valid_if.as_ref()).and_then(|condition| self.find(&condition.point)),
+            exponent: self.find(&point.exponent_from),
+        }
+    }
+
+    /// The status and the power of ten, for a caller that treats them alike.
+    pub fn qualifiers(&self, index: PointIndex) -> [Option<PointIndex>; 2] {
+        let Qualifiers { status, exponent } = self.qualifiers_of(index);
+        [status, exponent]
     }
 
     /// Every pair of settings, lower first, that must stay in that order.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Address, DataType, Integer, Order, is_default};
+use super::{Address, ByteOrder, DataType, Integer, is_default};
 use crate::protocol::modbus::{AddressRange, Table};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -27,7 +27,7 @@ pub struct Point {
     #[serde(default, skip_serializing_if = "is_default")]
     pub length: u16,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub order: Order,
+    pub order: ByteOrder,
     /// The lowest bit of a field within the value.
     #[serde(default, skip_serializing_if = "is_default")]
     pub bit: Option<u8>,

@@ -80,9 +80,20 @@ impl DataType {
     ];
 
     pub fn name(self) -> &'static str {
-        [
-            "bool", "u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64", "f32", "f64", "text",
-        ][self as usize]
+        match self {
+            Self::Bool => "bool",
+            Self::U8 => "u8",
+            Self::I8 => "i8",
+            Self::U16 => "u16",
+            Self::I16 => "i16",
+            Self::U32 => "u32",
+            Self::I32 => "i32",
+            Self::U64 => "u64",
+            Self::I64 => "i64",
+            Self::F32 => "f32",
+            Self::F64 => "f64",
+            Self::Text => "text",
+        }
     }
 
     /// 0 for text, whose length is the point's.
@@ -109,7 +120,7 @@ impl DataType {
     }
 
     /// Reads a whole value of this type from `registers`.
-    pub fn decode(self, order: Order, registers: &[u16]) -> Raw {
+    pub fn decode(self, order: ByteOrder, registers: &[u16]) -> Raw {
         let point = Point {
             data_type: self,
             order,
@@ -122,7 +133,7 @@ impl DataType {
 /// Where the bytes of a number, A being the most significant, stand on the wire.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "UPPERCASE")]
-pub enum Order {
+pub enum ByteOrder {
     #[default]
     Abcd,
     Cdab,
@@ -130,11 +141,16 @@ pub enum Order {
     Dcba,
 }
 
-impl Order {
+impl ByteOrder {
     pub const ALL: [Self; 4] = [Self::Abcd, Self::Cdab, Self::Badc, Self::Dcba];
 
     pub fn name(self) -> &'static str {
-        ["ABCD", "CDAB", "BADC", "DCBA"][self as usize]
+        match self {
+            Self::Abcd => "ABCD",
+            Self::Cdab => "CDAB",
+            Self::Badc => "BADC",
+            Self::Dcba => "DCBA",
+        }
     }
 }
 
@@ -150,6 +166,13 @@ impl RawRule {
     }
 }
 
+/// The bits of a register, or of a longer value, that are one point's.
+pub(super) struct BitField {
+    /// The lowest bit.
+    pub shift: u32,
+    pub width: u32,
+}
+
 impl Point {
     pub(super) fn decode_registers(&self, registers: &[u16]) -> Raw {
         self.decode_bytes(&registers_to_bytes(&self.reorder(registers)))
@@ -157,7 +180,7 @@ impl Point {
 
     /// `bytes` are most significant first.
     pub(super) fn decode_bytes(&self, bytes: &[u8]) -> Raw {
-        let (shift, width) = self.field();
+        let BitField { shift, width } = self.field();
         let field = big_endian(bytes) >> shift & mask(width);
         match self.data_type {
             DataType::Text => {
@@ -197,10 +220,13 @@ impl Point {
         };
         if let Some(field) = field {
             // A plain 8-bit value owns its register, so its sign fills the upper byte.
-            let (shift, width) = if self.bit.is_some() {
+            let BitField { shift, width } = if self.bit.is_some() {
                 self.field()
             } else {
-                (0, 64)
+                BitField {
+                    shift: 0,
+                    width: 64,
+                }
             };
             let value =
                 big_endian(&bytes) & !(mask(width) << shift) | (field & mask(width)) << shift;
@@ -216,25 +242,30 @@ impl Point {
 
     /// The whole numbers that the point can hold.
     pub(super) fn raw_limits(&self) -> RangeInclusive<i128> {
-        match self.field().1 {
+        match self.field().width {
             _ if self.is_digital() => 0..=1,
             width if self.data_type.is_signed() => -(1 << (width - 1))..=mask(width - 1),
             width => 0..=mask(width),
         }
     }
 
-    /// The lowest bit and the width.
-    pub(super) fn field(&self) -> (u32, u32) {
+    pub(super) fn field(&self) -> BitField {
         match self.bit {
-            Some(bit) => (bit.into(), self.bits.unwrap_or(1).into()),
-            None => (0, self.data_type.bits()),
+            Some(bit) => BitField {
+                shift: bit.into(),
+                width: self.bits.unwrap_or(1).into(),
+            },
+            None => BitField {
+                shift: 0,
+                width: self.data_type.bits(),
+            },
         }
     }
 
     /// Between wire order and most significant first; the step is its own inverse.
     fn reorder(&self, registers: &[u16]) -> Vec<u16> {
-        let swaps_bytes =
-            matches!(self.order, Order::Badc | Order::Dcba) && self.data_type != DataType::Bool;
+        let swaps_bytes = matches!(self.order, ByteOrder::Badc | ByteOrder::Dcba)
+            && self.data_type != DataType::Bool;
         let mut words: Vec<u16> = (registers.iter())
             .map(|word| {
                 if swaps_bytes {
@@ -244,7 +275,9 @@ impl Point {
                 }
             })
             .collect();
-        if matches!(self.order, Order::Cdab | Order::Dcba) && self.data_type != DataType::Text {
+        if matches!(self.order, ByteOrder::Cdab | ByteOrder::Dcba)
+            && self.data_type != DataType::Text
+        {
             words.reverse();
         }
         words

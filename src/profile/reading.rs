@@ -98,7 +98,7 @@ impl Conversion {
         let number = self.apply(raw.number().unwrap_or_default());
         match *raw {
             Raw::Integer(integer) if point.hex => {
-                let digits = point.field().1.div_ceil(4) as usize;
+                let digits = point.field().width.div_ceil(4) as usize;
                 format!("0x{:0digits$X}", integer & ((1 << (digits * 4)) - 1))
             }
             // Past 2^53 a double would change the last digits of a counter or a serial number.

@@ -1,10 +1,12 @@
 //! What the user has said about a bus: its line, its devices and their channels.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use super::versioned::{self, OpenError};
+use super::whole_number_in;
 use super::{Reading, Value, format_number, is_default};
 use crate::protocol::{LineSettings, Protocol, myio};
 
@@ -41,7 +43,7 @@ impl Default for Setup {
 impl Setup {
     pub const VERSION: u32 = 1;
     pub const MAX_INTERVAL_MS: u32 = 3_600_000;
-    pub const MAX_TIMEOUT_MS: u32 = 60_000;
+    pub const MAX_TIMEOUT_MS: u32 = super::MAX_TIMEOUT_MS;
 
     pub fn from_json(json: &str) -> Result<Self, OpenError> {
         versioned::open::<Self>(json, Self::VERSION)?.checked()
@@ -87,15 +89,11 @@ impl Setup {
 
     /// The unit address in `text`, if a device can be added there.
     pub fn free_unit(&self, text: &str) -> Result<u8, String> {
-        let max = self.max_unit();
-        match text.trim().parse::<u8>() {
-            Ok(unit) if self.device(unit).is_some() => {
-                Err(format!("Unit {unit} is already in the set-up."))
-            }
-            Ok(unit) if (1..=max).contains(&unit) => Ok(unit),
-            _ => Err(format!(
-                "The unit address must be a whole number from 1 to {max}."
-            )),
+        let unit = whole_number_in(text, 1..=self.max_unit())
+            .map_err(|expected| format!("The unit address must be {expected}."))?;
+        match self.device(unit) {
+            Some(_) => Err(format!("Unit {unit} is already in the set-up.")),
+            None => Ok(unit),
         }
     }
 
@@ -167,7 +165,7 @@ pub struct Scaling {
 
 impl Scaling {
     /// NAMUR NE 43 keeps currents outside these for failures.
-    const LIVE_LOOP_MA: (f64, f64) = (3.6, 21.0);
+    const LIVE_LOOP_MA: Range<f64> = 3.6..21.0;
 
     pub(super) fn apply(&self, value: Value) -> Reading {
         let ([from_a, from_b], [to_a, to_b]) = (self.from, self.to);
@@ -178,10 +176,11 @@ impl Scaling {
             ));
         };
         // Calibration points need not be the ends of the range, but a live zero is never under 4 mA.
-        if self.from_unit == "mA" && from_a.min(from_b) > Self::LIVE_LOOP_MA.0 {
-            if measured <= Self::LIVE_LOOP_MA.0 {
+        if self.from_unit == "mA" && from_a.min(from_b) > Self::LIVE_LOOP_MA.start {
+            if measured <= Self::LIVE_LOOP_MA.start {
                 return Reading::Fault(format!("broken loop ({value})"));
-            } else if measured >= Self::LIVE_LOOP_MA.1 && from_a.max(from_b) < Self::LIVE_LOOP_MA.1
+            } else if measured >= Self::LIVE_LOOP_MA.end
+                && from_a.max(from_b) < Self::LIVE_LOOP_MA.end
             {
                 return Reading::Fault(format!("loop shorted or sensor failed ({value})"));
             }

@@ -34,14 +34,11 @@ impl Snapshot {
 
     pub fn sample(&self, device: &Device, index: PointIndex) -> Option<Sample> {
         let raw = |index| self.raw(device.point(index));
-        let [status, exponent] = device
-            .profile
-            .qualifiers(index)
-            .map(|index| index.and_then(raw));
+        let qualifiers = device.profile.qualifiers_of(index);
         Some(Sample {
             raw: raw(index)?,
-            status,
-            exponent,
+            status: qualifiers.status.and_then(raw),
+            exponent: qualifiers.exponent.and_then(raw),
         })
     }
 

@@ -1,12 +1,15 @@
 //! Everything that makes a profile unusable, found at load so that later code can trust it.
 
+use std::borrow::Cow;
 use std::fmt;
 
-use super::{CommunicationRole, DataType, Kind, Point, PointIndex, Profile, ProfileFile, Source};
-use crate::protocol::modbus::Table;
+use super::raw::BitField;
+use super::{
+    CommunicationRole, DataType, Kind, MAX_TIMEOUT_MS, Point, PointIndex, Profile, ProfileFile,
+    Source,
+};
+use crate::protocol::modbus::{MAX_READ_BITS, MAX_READ_REGISTERS, MAX_WRITE_REGISTERS, Table};
 use crate::protocol::{Protocol, hex, myio};
-
-const MAX_TIMEOUT_MS: u32 = 60_000;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Problem {
@@ -65,14 +68,36 @@ pub(super) fn problems(profile: &Profile) -> Vec<Problem> {
     problems
 }
 
-/// Whether it holds, and what to say if not.
-type Rule = (bool, &'static str);
+struct Rule {
+    holds: bool,
+    /// What to say if it does not.
+    message: Cow<'static, str>,
+}
+
+fn rule(holds: bool, message: impl Into<Cow<'static, str>>) -> Rule {
+    Rule {
+        holds,
+        message: message.into(),
+    }
+}
 
 fn broken(rules: &[Rule]) -> Option<String> {
-    rules
-        .iter()
-        .find(|(holds, _)| !holds)
-        .map(|(_, message)| (*message).into())
+    let first = rules.iter().find(|rule| !rule.holds)?;
+    Some(first.message.to_string())
+}
+
+fn timeout_rule(timeout_ms: Option<u32>) -> Rule {
+    rule(
+        timeout_ms.is_none_or(|ms| (1..=MAX_TIMEOUT_MS).contains(&ms)),
+        format!("the timeout must be from 1 to {MAX_TIMEOUT_MS} ms"),
+    )
+}
+
+fn limit_rule(which: &str, limit: u16, max: u16, of_what: &str) -> Rule {
+    rule(
+        (1..=max).contains(&limit),
+        format!("the {which} limit must be from 1 to {max} {of_what}"),
+    )
 }
 
 /// Ids appear in links and in `unit/id` names.
@@ -84,59 +109,57 @@ fn is_id(text: &str) -> bool {
 }
 
 const ID_RULE: &str = "the id must consist of a-z, 0-9, hyphens, underscores and dots";
-const TIMEOUT_RULE: &str = "the timeout must be from 1 to 60000 ms";
 
 fn file_rules(file: &ProfileFile) -> Vec<Rule> {
     let limits = file.limits;
     let probe = file.recognise.text_at.as_ref();
     vec![
-        (is_id(&file.id), ID_RULE),
-        (!file.name.trim().is_empty(), "the profile needs a name"),
-        (!file.points.is_empty(), "the profile has no points"),
-        (
+        rule(is_id(&file.id), ID_RULE),
+        rule(!file.name.trim().is_empty(), "the profile needs a name"),
+        rule(!file.points.is_empty(), "the profile has no points"),
+        rule(
             file.points
                 .iter()
                 .all(|point| point.repeat.is_none_or(|repeat| repeat.count > 0)),
             "a repeat needs a count of at least 1",
         ),
-        (
-            (1..=MAX_TIMEOUT_MS).contains(&file.timeout_ms),
-            TIMEOUT_RULE,
-        ),
-        (
+        timeout_rule(Some(file.timeout_ms)),
+        rule(
             file.pause_ms <= MAX_TIMEOUT_MS,
-            "the pause must be at most 60000 ms",
+            format!("the pause must be at most {MAX_TIMEOUT_MS} ms"),
         ),
-        (
+        rule(
             (1..=file.units.max).contains(&file.units.default),
             "the default unit must be from 1 to the highest unit",
         ),
-        (
-            (1..=125).contains(&limits.read_registers),
-            "the read limit must be from 1 to 125 registers",
+        limit_rule(
+            "read",
+            limits.read_registers,
+            MAX_READ_REGISTERS,
+            "registers",
         ),
-        (
-            (1..=2000).contains(&limits.read_bits),
-            "the read limit must be from 1 to 2000 bits",
+        limit_rule("read", limits.read_bits, MAX_READ_BITS, "bits"),
+        limit_rule(
+            "write",
+            limits.write_registers,
+            MAX_WRITE_REGISTERS,
+            "registers",
         ),
-        (
-            (1..=123).contains(&limits.write_registers),
-            "the write limit must be from 1 to 123 registers",
-        ),
-        (
+        rule(
             file.bit_word
                 .iter()
                 .all(|width| matches!(width, 8 | 16 | 32)),
             "a bit word is 8, 16 or 32 bits wide",
         ),
-        (
+        rule(
             hex::parse(&file.recognise.server_id).is_ok(),
             "the server ID must be hex bytes",
         ),
-        (
-            probe
-                .is_none_or(|probe| !probe.table.holds_bits() && (1..=125).contains(&probe.length)),
-            "the text to recognise must be 1 to 125 registers",
+        rule(
+            probe.is_none_or(|probe| {
+                !probe.table.holds_bits() && (1..=MAX_READ_REGISTERS).contains(&probe.length)
+            }),
+            format!("the text to recognise must be 1 to {MAX_READ_REGISTERS} registers"),
         ),
     ]
 }
@@ -168,76 +191,71 @@ fn place_rules(file: &ProfileFile, family: &Point, point: &Point) -> Vec<Rule> {
         _ => range.count == 1,
     };
     vec![
-        (is_id(&point.id), ID_RULE),
-        (!point.name.trim().is_empty(), "the point needs a name"),
-        (
+        rule(is_id(&point.id), ID_RULE),
+        rule(!point.name.trim().is_empty(), "the point needs a name"),
+        rule(
             family.range().end().saturating_add(spread) <= 0x1_0000,
             "the value runs past address 65535",
         ),
-        (
+        rule(
             !is_bit || (point.data_type == DataType::Bool && point.bit.is_none()),
             "coils and discrete inputs are of type bool, with no bit number",
         ),
-        (
+        rule(
             range.count > 0 || is_identification,
             "text needs a length in registers",
         ),
-        (
+        rule(
             is_bit || is_identification || range.count <= file.limits.read_registers,
             "the value is longer than the read limit",
         ),
-        (
+        rule(
             !is_bit || file.bit_word.iter().all(|&width| range.start < width),
             "the address is outside the bit word",
         ),
-        (
+        rule(
             !is_identification || point.kind == Kind::Identity,
             "only identity points come from the identification",
         ),
-        (
+        rule(
             !is_myio || (point.table == Source::Holding && range.start <= 0xFF && myio_fits),
             "a MyIO value is one holding register from 0 to 255, or write-only text",
         ),
-        (
-            point
-                .timeout_ms
-                .is_none_or(|ms| (1..=MAX_TIMEOUT_MS).contains(&ms)),
-            TIMEOUT_RULE,
-        ),
+        timeout_rule(point.timeout_ms),
     ]
 }
 
 fn value_rules(point: &Point) -> Vec<Rule> {
-    let (shift, width) = point.field();
+    let BitField { shift, width } = point.field();
     let is_scale = |scale: f64| scale.is_finite() && scale != 0.0;
     let mut decimals = point
         .decimals
         .into_iter()
         .chain(point.modes.iter().map(|mode| mode.decimals));
     vec![
-        (
+        rule(
             point.bits.is_none() || point.bit.is_some(),
             "a field's width needs its lowest bit",
         ),
-        (
+        rule(
             point.bit.is_none() || (width > 0 && shift + width <= point.data_type.bits()),
             "the bits lie outside the value",
         ),
-        (
+        rule(
             point.bit.is_none() || !point.data_type.is_float(),
             "a float has no bit fields",
         ),
-        (
+        rule(
             point.scale.is_none_or(is_scale) && point.modes.iter().all(|mode| is_scale(mode.scale)),
             "the scale must be a number other than 0",
         ),
-        (point.offset.is_finite(), "the offset must be a number"),
-        (
+        rule(point.offset.is_finite(), "the offset must be a number"),
+        rule(
             decimals.all(|decimals| decimals <= 12),
             "at most 12 decimals can be shown",
         ),
-        (point.modes.iter().all(|mode| is_id(&mode.id)), ID_RULE),
-        (
+        rule(point.modes.iter().all(|mode| is_id(&mode.id)), ID_RULE),
+        rule(
             !point.hex || (point.modes.is_empty() && point.scale.is_none() && point.offset == 0.0),
             "a value shown as hex cannot be scaled",
         ),
@@ -262,15 +280,15 @@ fn write_rules(file: &ProfileFile, point: &Point) -> Vec<Rule> {
     let fits = |raw: super::Integer| point.raw_limits().contains(&raw.0);
     let is_whole = !point.data_type.is_float() && point.data_type != DataType::Text;
     vec![
-        (
+        rule(
             !writes || point.table.table().is_some_and(Table::is_writable),
             "only coils and holding registers can be written",
         ),
-        (
+        rule(
             !writes || point.range().count <= file.limits.write_registers,
             "the value is longer than the write limit",
         ),
-        (
+        rule(
             !writes
                 || point
                     .choices()
@@ -278,25 +296,25 @@ fn write_rules(file: &ProfileFile, point: &Point) -> Vec<Rule> {
                     .all(|(raw, _)| is_whole && fits(super::Integer(*raw))),
             "a label's value does not fit the type",
         ),
-        (
+        rule(
             !point.write_only || matches!(point.kind, Kind::Output | Kind::Command),
             "only an output can be write-only",
         ),
-        (
+        rule(
             point.kind != Kind::Command
                 || point.function.is_some()
                 || point.value.is_some_and(|raw| is_whole && fits(raw)),
             "a command needs a function, or a whole value that fits its type",
         ),
-        (
+        rule(
             point.min.zip(point.max).is_none_or(|(min, max)| min <= max),
             "the minimum is above the maximum",
         ),
-        (
+        rule(
             point.communication.is_none() || point.kind == Kind::Setting,
             "only a setting can change communication",
         ),
-        (
+        rule(
             has_line_labels,
             "label speeds with their baud rates, parity with None, Even and Odd, and stop bits with 1 and 2",
         ),

@@ -21,7 +21,7 @@ pub enum StopBits {
 
 /// Always eight data bits, as RTU demands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(try_from = "Written", into = "Written")]
+#[serde(try_from = "StoredLine", into = "StoredLine")]
 pub struct LineSettings {
     baud: u32,
     pub parity: Parity,
@@ -120,20 +120,20 @@ impl fmt::Display for LineSettings {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Written {
+struct StoredLine {
     baud: u32,
     format: String,
 }
 
-impl TryFrom<Written> for LineSettings {
+impl TryFrom<StoredLine> for LineSettings {
     type Error = LineError;
 
-    fn try_from(written: Written) -> Result<Self, LineError> {
+    fn try_from(written: StoredLine) -> Result<Self, LineError> {
         Self::new(written.baud, &written.format)
     }
 }
 
-impl From<LineSettings> for Written {
+impl From<LineSettings> for StoredLine {
     fn from(line: LineSettings) -> Self {
         Self {
             baud: line.baud,

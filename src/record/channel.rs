@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::capture::calendar;
+use crate::capture::calendar::LocalTime;
 use crate::master::{Channel, Quality};
 use crate::profile::{DataType, Device, Kind, PointIndex, significant};
 
@@ -83,12 +83,9 @@ pub(super) fn figure(device: &Device, index: PointIndex, channel: &Channel) -> O
     }
 }
 
-/// `2026-03-01 09:30:00` and `UTC+01:00`, in a zone that is `zone_minutes` east of UTC.
-pub(super) fn local_time(time_ms: u64, zone_minutes: i32) -> [String; 2] {
-    let local = time_ms.saturating_add_signed(i64::from(zone_minutes) * 60_000);
-    let mut written = calendar::date_and_time(Duration::from_millis(local));
-    written.truncate(written.len() - ".000".len());
-    let (sign, minutes) = (if zone_minutes < 0 { '-' } else { '+' }, zone_minutes.abs());
-    let zone = format!("UTC{sign}{:02}:{:02}", minutes / 60, minutes % 60);
-    [written, zone]
+pub(super) fn local_time(time_ms: u64, zone: &dyn Fn(u64) -> i32) -> LocalTime {
+    LocalTime {
+        utc: Duration::from_millis(time_ms),
+        zone_minutes: zone(time_ms),
+    }
 }

@@ -3,6 +3,7 @@
 use super::channel::local_time;
 use super::recording::{split_cell, stored_rows};
 use super::{Column, Recording};
+use crate::capture::spreadsheet::CsvRow;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Decimal {
@@ -10,6 +11,24 @@ pub enum Decimal {
     Point,
     /// `1,5`, between semicolons.
     Comma,
+}
+
+impl Decimal {
+    fn separator(self) -> char {
+        match self {
+            Self::Point => ',',
+            Self::Comma => ';',
+        }
+    }
+
+    /// Nothing for a stored cell that is neither a number nor empty.
+    fn write(self, number: &str) -> Option<String> {
+        let is_sound = number.is_empty() || number.parse::<f64>().is_ok_and(f64::is_finite);
+        is_sound.then(|| match self {
+            Self::Point => number.into(),
+            Self::Comma => number.replace('.', ","),
+        })
+    }
 }
 
 pub struct Sheet<'a> {
@@ -21,20 +40,17 @@ pub struct Sheet<'a> {
 }
 
 impl Sheet<'_> {
-    /// Without the byte-order mark, Excel misreads `°C`.
     pub fn header(&self) -> String {
-        let mut line = String::from("\u{FEFF}Time");
-        for title in ["Time zone", "Elapsed [s]", "Source"] {
-            self.add_text(&mut line, title);
-        }
+        let titles = ["Time", "Time zone", "Elapsed [s]", "Source"];
+        let mut row = CsvRow::header(self.decimal.separator(), &titles);
         for Column { name, unit, .. } in self.columns {
             match unit.is_empty() {
-                true => self.add_text(&mut line, name),
-                false => self.add_text(&mut line, &format!("{name} [{unit}]")),
+                true => add_words(&mut row, name),
+                false => add_words(&mut row, &format!("{name} [{unit}]")),
             }
-            self.add_text(&mut line, &format!("{name} state"));
+            add_words(&mut row, &format!("{name} state"));
         }
-        line + "\r\n"
+        row.finish()
     }
 
     /// The lines for a batch of stored rows, and how many there are. Damaged rows are left out.
@@ -48,47 +64,33 @@ impl Sheet<'_> {
     }
 
     fn row(&self, time: u64, mut cells: std::str::Split<char>) -> Option<String> {
-        // Given a fraction, Excel would show the time without its date and hour.
-        let [mut line, zone] = local_time(time, (self.zone)(time));
+        let local = local_time(time, self.zone);
         let elapsed = time.saturating_sub(self.recording.started_ms);
-        self.add_text(&mut line, &zone);
-        self.add_number(
-            &mut line,
-            &format!("{}.{:03}", elapsed / 1000, elapsed % 1000),
-        )?;
-        self.add_text(
-            &mut line,
-            if self.recording.simulated {
-                "simulated"
-            } else {
-                "device"
-            },
-        );
+        let elapsed = format!("{}.{:03}", elapsed / 1000, elapsed % 1000);
+        let source = if self.recording.simulated {
+            "simulated"
+        } else {
+            "device"
+        };
+        let mut row = CsvRow::new(self.decimal.separator());
+        // Given a fraction, Excel would show the time without its date and hour.
+        row.bare(&local.date_and_time())
+            .bare(&local.zone_name())
+            .bare(&self.decimal.write(&elapsed)?)
+            .bare(source);
         for _ in self.columns {
             let (number, state) = split_cell(cells.next());
-            self.add_number(&mut line, number)?;
-            self.add_text(&mut line, state);
+            add_words(row.bare(&self.decimal.write(number)?), state);
         }
-        cells.next().is_none().then(|| line + "\r\n")
+        cells.next().is_none().then(|| row.finish())
     }
+}
 
-    fn separator(&self) -> char {
-        [',', ';'][self.decimal as usize]
-    }
-
-    fn add_number(&self, line: &mut String, number: &str) -> Option<()> {
-        let mark = ['.', ','][self.decimal as usize];
-        line.push(self.separator());
-        line.extend(number.chars().map(|c| if c == '.' { mark } else { c }));
-        (number.is_empty() || number.parse::<f64>().is_ok_and(f64::is_finite)).then_some(())
-    }
-
-    fn add_text(&self, line: &mut String, text: &str) {
-        line.push(self.separator());
-        let is_plain = |c: char| c.is_ascii_alphanumeric() || " :+-[]".contains(c);
-        match text.starts_with(char::is_alphabetic) && text.chars().all(is_plain) {
-            true => *line += text,
-            false => *line += &crate::capture::export::text_cell(text),
-        }
-    }
+/// Plain words go unquoted, since a recording has a state in every other cell.
+fn add_words(row: &mut CsvRow, text: &str) {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || " :+-[]".contains(c);
+    match text.starts_with(char::is_alphabetic) && text.chars().all(is_plain) {
+        true => row.bare(text),
+        false => row.text(text),
+    };
 }

@@ -8,7 +8,7 @@ use super::{ChannelId, Channels, Column, Depth, Trace};
 use crate::master::Quality;
 use crate::profile::{Device, PointIndex};
 
-struct Followed {
+struct DeviceTraces {
     device: Device,
     traces: Vec<Trace>,
     charted: Vec<PointIndex>,
@@ -16,7 +16,7 @@ struct Followed {
 
 #[derive(Default)]
 pub struct History {
-    devices: Vec<Followed>,
+    devices: Vec<DeviceTraces>,
     interval_ms: f64,
 }
 
@@ -44,7 +44,7 @@ impl History {
             }
             traces.resize(device.profile.points().len(), Trace::default());
             let own = charted.iter().filter(|id| id.is_on(device));
-            self.devices.push(Followed {
+            self.devices.push(DeviceTraces {
                 device: device.clone(),
                 traces,
                 charted: own
@@ -57,11 +57,11 @@ impl History {
     /// Takes in points that have just been read.
     pub fn renew(&mut self, unit: u8, points: &[PointIndex], channels: Channels) {
         let interval = self.interval_ms;
-        let Some(Followed {
+        let Some(DeviceTraces {
             device,
             traces,
             charted,
-        }) = self.followed(unit)
+        }) = self.traced(unit)
         else {
             return;
         };
@@ -88,7 +88,7 @@ impl History {
     /// Takes a batch of a recording's rows into the charted channels that it holds in their
     /// present units of measure.
     pub fn replay(&mut self, columns: &[Column], batch: &str) {
-        for Followed {
+        for DeviceTraces {
             device,
             traces,
             charted,
@@ -102,7 +102,8 @@ impl History {
                     continue;
                 };
                 for (time, mut cells) in stored_rows(batch) {
-                    match split_cell(cells.nth(place)).0.parse::<f64>() {
+                    let (number, _) = split_cell(cells.nth(place));
+                    match number.parse::<f64>() {
                         Ok(number) if number.is_finite() => {
                             traces[index].push(time as f64, number, self.interval_ms, Depth::CHART)
                         }
@@ -115,7 +116,7 @@ impl History {
 
     /// After a failed request: leaves a gap in each channel that is no longer good.
     pub fn doubt(&mut self, unit: u8, channels: Channels) {
-        let traces = self.followed(unit).map(|followed| &mut followed.traces);
+        let traces = self.traced(unit).map(|traced| &mut traced.traces);
         for (index, trace) in traces.into_iter().flatten().enumerate() {
             if trace.is_open() && channels(unit, index).quality != Quality::Good {
                 trace.interrupt();
@@ -124,26 +125,26 @@ impl History {
     }
 
     pub fn interrupt(&mut self) {
-        for followed in &mut self.devices {
-            followed.traces.iter_mut().for_each(Trace::interrupt);
+        for traced in &mut self.devices {
+            traced.traces.iter_mut().for_each(Trace::interrupt);
         }
     }
 
     pub fn move_unit(&mut self, from: u8, to: u8) {
-        self.devices.retain(|followed| followed.device.unit() != to);
-        if let Some(followed) = self.followed(from) {
-            followed.device.setup.unit = to;
+        self.devices.retain(|traced| traced.device.unit() != to);
+        if let Some(traced) = self.traced(from) {
+            traced.device.setup.unit = to;
         }
     }
 
     pub fn trace(&self, unit: u8, index: PointIndex) -> Option<&Trace> {
         let mut devices = self.devices.iter();
-        let followed = devices.find(|followed| followed.device.unit() == unit)?;
-        followed.traces.get(index)
+        let traced = devices.find(|traced| traced.device.unit() == unit)?;
+        traced.traces.get(index)
     }
 
-    fn followed(&mut self, unit: u8) -> Option<&mut Followed> {
+    fn traced(&mut self, unit: u8) -> Option<&mut DeviceTraces> {
         let mut devices = self.devices.iter_mut();
-        devices.find(|followed| followed.device.unit() == unit)
+        devices.find(|traced| traced.device.unit() == unit)
     }
 }

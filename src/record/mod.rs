@@ -19,4 +19,7 @@ pub use recorder::{Batch, Recorder};
 pub use recording::{Column, Columns, Recording};
 pub use site::SiteRecord;
 pub use trace::{Depth, Frame, Trace};
-pub use workspace::{Shelf, Workspace};
+pub use workspace::{EarlierWorkspaces, Workspace};
+
+#[deprecated = "renamed to `EarlierWorkspaces`"]
+pub type Shelf = EarlierWorkspaces;

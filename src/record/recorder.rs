@@ -7,7 +7,7 @@ use crate::profile::{Device, PointIndex, Reading, versioned};
 
 /// What a column is filled from.
 #[derive(Clone)]
-struct Source {
+struct ColumnSource {
     /// A place in `Recorder::devices`.
     device: usize,
     index: PointIndex,
@@ -30,7 +30,7 @@ pub struct Recorder {
     /// Counts the changes of `columns`.
     revision: u32,
     devices: Vec<Device>,
-    sources: Vec<Option<Source>>,
+    sources: Vec<Option<ColumnSource>>,
     unstored: String,
     stored: Recording,
     stored_revision: u32,
@@ -107,7 +107,7 @@ impl Recorder {
                 None => columns.push(column),
             }
             self.sources.resize_with(columns.len(), || None);
-            self.sources[position] = Some(Source {
+            self.sources[position] = Some(ColumnSource {
                 device: place,
                 index,
                 state: None,

@@ -168,7 +168,7 @@ impl Trace {
             .between(from, to)
             .iter()
             .map(|span| (span.low, span.high));
-        ranges.reduce(|(low, high), next| (low.min(next.0), high.max(next.1)))
+        ranges.reduce(|(low, high), (next_low, next_high)| (low.min(next_low), high.max(next_high)))
     }
 
     /// The value with which the line ends.

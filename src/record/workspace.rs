@@ -126,12 +126,12 @@ impl Workspace {
 
 /// The workspaces that others have replaced, newest first. Their profiles stay in the library.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Shelf {
+pub struct EarlierWorkspaces {
     version: u32,
     pub workspaces: Vec<Workspace>,
 }
 
-impl Default for Shelf {
+impl Default for EarlierWorkspaces {
     fn default() -> Self {
         Self {
             version: Self::VERSION,
@@ -140,15 +140,15 @@ impl Default for Shelf {
     }
 }
 
-impl Shelf {
+impl EarlierWorkspaces {
     const VERSION: u32 = 1;
 
     pub fn from_json(json: &str) -> Result<Self, OpenError> {
-        let mut shelf: Self = versioned::open(json, Self::VERSION)?;
-        for workspace in std::mem::take(&mut shelf.workspaces) {
-            shelf.workspaces.push(workspace.checked()?);
+        let mut earlier: Self = versioned::open(json, Self::VERSION)?;
+        for workspace in std::mem::take(&mut earlier.workspaces) {
+            earlier.workspaces.push(workspace.checked()?);
         }
-        Ok(shelf)
+        Ok(earlier)
     }
 
     /// Puts `outgoing` away and takes `incoming` off. Returns whether there was anything to keep.

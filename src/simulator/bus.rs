@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::device::{Answer, Device, Handle};
-use super::faults::{Dice, Faults, refusal};
+use super::faults::{Faults, Random, refusal};
 use crate::protocol::checksum::{Checksum, check_crc};
 use crate::protocol::{LineSettings, MAX_FRAME_LEN};
 
@@ -21,6 +21,17 @@ pub struct Received {
     pub silence_before: Option<Duration>,
 }
 
+struct Delivery {
+    due: Duration,
+    chunk: Vec<u8>,
+}
+
+#[derive(Clone, Copy)]
+struct LastReply {
+    unit: u8,
+    end: Duration,
+}
+
 /// Stands where the serial port would. Give it what the master sends with `handle_bytes`, and
 /// at each `next_deadline` call `poll_bytes` until it returns nothing. Time must not go back.
 pub struct SimulatedBus {
@@ -31,17 +42,16 @@ pub struct SimulatedBus {
     pub paced: bool,
     devices: Vec<Handle<dyn Device>>,
     line: LineSettings,
-    dice: Dice,
+    random: Random,
     /// Keeps the moving values of different seeds apart.
     phase: Duration,
     /// The start of a request whose CRC has not come yet.
     partial: Vec<u8>,
     request_end: Duration,
     /// Chunks on their way to the master, in order of arrival.
-    outgoing: VecDeque<(Duration, Vec<u8>)>,
+    outgoing: VecDeque<Delivery>,
     busy_until: Option<Duration>,
-    /// The unit that replied last, and when it finished.
-    last_reply: Option<(u8, Duration)>,
+    last_reply: Option<LastReply>,
     other_master_due: Duration,
     other_master_turn: usize,
     log: Option<Vec<Received>>,
@@ -55,7 +65,7 @@ impl SimulatedBus {
             paced: true,
             devices: Vec::new(),
             line,
-            dice: Dice(fastrand::Rng::with_seed(seed)),
+            random: Random(fastrand::Rng::with_seed(seed)),
             phase: Duration::from_secs(seed % 3600),
             partial: Vec::new(),
             request_end: Duration::ZERO,
@@ -89,8 +99,8 @@ impl SimulatedBus {
     /// Bytes still on their way at the old settings arrive as garbage.
     pub fn set_line(&mut self, line: LineSettings) {
         if mem::replace(&mut self.line, line) != line {
-            for (_, chunk) in &mut self.outgoing {
-                *chunk = self.dice.garbage(chunk.len());
+            for Delivery { chunk, .. } in &mut self.outgoing {
+                *chunk = self.random.garbage(chunk.len());
             }
         }
     }
@@ -130,7 +140,7 @@ impl SimulatedBus {
         let start = now.max(self.request_end);
         self.request_end = start + self.wire_time(bytes.len());
         self.busy_until = self.busy_until.max(Some(self.request_end));
-        let echo = self.dice.echo(&self.faults, bytes);
+        let echo = self.random.echo(&self.faults, bytes);
         self.enqueue(self.request_end, echo.to_vec());
         self.partial.extend_from_slice(bytes);
         if check_crc(&self.partial) == Checksum::Ok {
@@ -147,8 +157,8 @@ impl SimulatedBus {
             let end = self.run_other_master(now);
             self.other_master_due = (now + period).max(end + self.line.silence());
         }
-        let due = self.outgoing.front().map(|(due, _)| *due);
-        let (due, chunk) = due
+        let due = self.outgoing.front().map(|delivery| delivery.due);
+        let Delivery { due, chunk } = due
             .filter(|&due| due <= now)
             .and_then(|_| self.outgoing.pop_front())?;
         self.busy_until = self.busy_until.max(Some(due));
@@ -157,7 +167,7 @@ impl SimulatedBus {
 
     /// May lie in the past, which means at once.
     pub fn next_deadline(&self) -> Option<Duration> {
-        let chunk = self.outgoing.front().map(|(due, _)| *due);
+        let chunk = self.outgoing.front().map(|delivery| delivery.due);
         let other = self.faults.other_master.map(|_| self.other_master_due);
         chunk.into_iter().chain(other).min()
     }
@@ -191,10 +201,13 @@ impl SimulatedBus {
             let end = begin + self.wire_time(answer.frame.len());
             if taken.iter().any(|&(from, to)| begin <= to && from <= end) {
                 self.garble_between(begin, end);
-                answer.frame = self.dice.garbage(2);
+                answer.frame = self.random.garbage(2);
             }
             taken.push((begin, end));
-            self.last_reply = Some((unit, self.transmit(&faults, begin, &answer.frame)));
+            self.last_reply = Some(LastReply {
+                unit,
+                end: self.transmit(&faults, begin, &answer.frame),
+            });
         }
     }
 
@@ -208,33 +221,33 @@ impl SimulatedBus {
     ) -> Option<Answer> {
         let (link, protocol) = (*device.link(), device.protocol());
         let is_addressed = frame[0] == link.unit;
-        let is_resting = self.last_reply.is_some_and(|(unit, end)| {
+        let is_resting = self.last_reply.is_some_and(|LastReply { unit, end }| {
             unit != link.unit && (end..end + faults.pause_needed).contains(&start)
         });
         let is_deaf = !link.powered || faults.silence || is_resting;
-        if is_deaf || self.dice.strikes(faults.dropped_request) {
+        if is_deaf || self.random.strikes(faults.dropped_request) {
             return None;
         }
         let delay = link.reply_delay;
         if link.line != self.line {
             device.hear_broken_frame();
-            let frame = self.dice.garbage(frame.len());
+            let frame = self.random.garbage(frame.len());
             return (link.garbles && is_addressed).then_some(Answer { delay, frame });
         }
         self.animate(device, start);
         let is_refused =
-            is_addressed && self.dice.strikes(faults.refused_write) && protocol.may_write(frame);
+            is_addressed && self.random.strikes(faults.refused_write) && protocol.may_write(frame);
         let mut answer = if is_refused {
             let frame = refusal(protocol, link.unit, frame[1]);
             Answer { delay, frame }
         } else {
             device.hear(frame)?
         };
-        if self.dice.strikes(faults.late_reply) {
+        if self.random.strikes(faults.late_reply) {
             answer.delay = faults.late_delay.unwrap_or(link.late_delay);
         }
-        answer.frame = self.dice.damage(faults, protocol, answer.frame);
-        (!self.dice.strikes(faults.dropped_reply)).then_some(answer)
+        answer.frame = self.random.damage(faults, protocol, answer.frame);
+        (!self.random.strikes(faults.dropped_reply)).then_some(answer)
     }
 
     fn animate(&self, device: &mut dyn Device, now: Duration) {
@@ -245,21 +258,21 @@ impl SimulatedBus {
 
     /// Spoils the chunks that are on the wire between the two times.
     fn garble_between(&mut self, begin: Duration, end: Duration) {
-        for (due, chunk) in &mut self.outgoing {
+        for Delivery { due, chunk } in &mut self.outgoing {
             if begin <= *due && *due <= end + self.line.wire_time(chunk.len()) {
                 let last = chunk.len() - 1;
-                chunk[self.dice.between(last / 2, last)] ^= self.dice.between(1, 255) as u8;
+                chunk[self.random.between(last / 2, last)] ^= self.random.between(1, 255) as u8;
             }
         }
     }
 
     /// Returns when the last of `bytes` arrives.
     fn transmit(&mut self, faults: &Faults, begin: Duration, mut bytes: &[u8]) -> Duration {
-        let is_split = self.dice.strikes(faults.split);
+        let is_split = self.random.strikes(faults.split);
         let mut due = begin;
         while !bytes.is_empty() {
             let len = match is_split {
-                true => self.dice.between(1, bytes.len().min(4)),
+                true => self.random.between(1, bytes.len().min(4)),
                 false => bytes.len(),
             };
             due += self.wire_time(len);
@@ -274,8 +287,8 @@ impl SimulatedBus {
 
     fn enqueue(&mut self, due: Duration, chunk: Vec<u8>) {
         if !chunk.is_empty() {
-            let place = self.outgoing.partition_point(|(other, _)| *other <= due);
-            self.outgoing.insert(place, (due, chunk));
+            let place = self.outgoing.partition_point(|other| other.due <= due);
+            self.outgoing.insert(place, Delivery { due, chunk });
         }
     }
 
@@ -294,10 +307,11 @@ impl SimulatedBus {
             delay: self.line.silence(),
             frame: request,
         };
-        let mut end = (self.outgoing.back().map_or(now, |(due, _)| *due)).max(self.request_end);
+        let mut end =
+            (self.outgoing.back().map_or(now, |delivery| delivery.due)).max(self.request_end);
         for Answer { delay, mut frame } in [Some(request), reply].into_iter().flatten() {
             if link.line != self.line {
-                frame = self.dice.garbage(frame.len());
+                frame = self.random.garbage(frame.len());
             }
             end = self.transmit(&Faults::default(), end.max(now) + delay, &frame);
         }

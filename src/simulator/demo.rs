@@ -51,6 +51,12 @@ pub enum DemoFault {
     OtherMaster,
 }
 
+struct FaultWords {
+    id: &'static str,
+    label: &'static str,
+    explanation: &'static str,
+}
+
 impl DemoFault {
     pub const ALL: [Self; 9] = [
         Self::Silence,
@@ -66,64 +72,64 @@ impl DemoFault {
 
     /// The same as the id of the finding that this fault should raise.
     pub fn id(self) -> &'static str {
-        self.words().0
+        self.words().id
     }
 
     pub fn label(self) -> &'static str {
-        self.words().1
+        self.words().label
     }
 
     pub fn explanation(self) -> &'static str {
-        self.words().2
+        self.words().explanation
     }
 
-    fn words(self) -> (&'static str, &'static str, &'static str) {
+    fn words(self) -> FaultWords {
         match self {
-            Self::Silence => (
-                "silence",
-                "A and B swapped",
-                "No device hears a request, so none answers.",
-            ),
-            Self::Garbage => (
-                "garbage",
-                "Wrong speed or parity",
-                "Bytes come back, but they never make a frame.",
-            ),
-            Self::Noise => (
-                "noise",
-                "No bias resistors",
-                "The idle line floats and adds stray bytes around replies.",
-            ),
-            Self::BadCrc => (
-                "bad-crc",
-                "No termination",
-                "Reflections flip a bit in some replies.",
-            ),
-            Self::Echo => (
-                "echo",
-                "Echoing adapter",
-                "The adapter hands back each request before its reply.",
-            ),
-            Self::LateReply => (
-                "late-reply",
-                "Slow devices",
-                "Some replies come after the timeout.",
-            ),
-            Self::WrongUnit => (
-                "wrong-unit",
-                "Wrong unit answers",
-                "Some replies come from a unit that was not asked.",
-            ),
-            Self::SwappedCrc => (
-                "swapped-crc",
-                "CRC bytes swapped",
-                "The devices send their CRC high byte first.",
-            ),
-            Self::OtherMaster => (
-                "other-master",
-                "Another master",
-                "A PLC polls the same devices over the same wires.",
-            ),
+            Self::Silence => FaultWords {
+                id: "silence",
+                label: "A and B swapped",
+                explanation: "No device hears a request, so none answers.",
+            },
+            Self::Garbage => FaultWords {
+                id: "garbage",
+                label: "Wrong speed or parity",
+                explanation: "Bytes come back, but they never make a frame.",
+            },
+            Self::Noise => FaultWords {
+                id: "noise",
+                label: "No bias resistors",
+                explanation: "The idle line floats and adds stray bytes around replies.",
+            },
+            Self::BadCrc => FaultWords {
+                id: "bad-crc",
+                label: "No termination",
+                explanation: "Reflections flip a bit in some replies.",
+            },
+            Self::Echo => FaultWords {
+                id: "echo",
+                label: "Echoing adapter",
+                explanation: "The adapter hands back each request before its reply.",
+            },
+            Self::LateReply => FaultWords {
+                id: "late-reply",
+                label: "Slow devices",
+                explanation: "Some replies come after the timeout.",
+            },
+            Self::WrongUnit => FaultWords {
+                id: "wrong-unit",
+                label: "Wrong unit answers",
+                explanation: "Some replies come from a unit that was not asked.",
+            },
+            Self::SwappedCrc => FaultWords {
+                id: "swapped-crc",
+                label: "CRC bytes swapped",
+                explanation: "The devices send their CRC high byte first.",
+            },
+            Self::OtherMaster => FaultWords {
+                id: "other-master",
+                label: "Another master",
+                explanation: "A PLC polls the same devices over the same wires.",
+            },
         }
     }
 }

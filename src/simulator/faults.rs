@@ -56,9 +56,9 @@ pub struct Faults {
 }
 
 /// The seeded source of every chance.
-pub(super) struct Dice(pub Rng);
+pub(super) struct Random(pub Rng);
 
-impl Dice {
+impl Random {
     pub fn strikes(&mut self, chance: f32) -> bool {
         chance > 0.0 && self.0.f32() < chance
     }

@@ -1,5 +1,6 @@
 //! Leptos components, one folder a view. They show state and send commands.
 
+mod connect;
 mod console;
 mod decode;
 mod devices;

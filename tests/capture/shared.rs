@@ -1,4 +1,4 @@
-//! Real logs with their expected frames, from a folder outside the project. Skipped without it.
+//! Real logs with their expected frames, from a folder outside the project.
 
 use std::path::{Path, PathBuf};
 
@@ -7,10 +7,10 @@ use twinwire::capture::export::Format;
 
 use crate::{export, open, tags};
 
-fn folder() -> Option<PathBuf> {
+fn folder() -> PathBuf {
     let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared");
     let shared = std::env::var_os("TWINWIRE_SHARED").map_or_else(beside, PathBuf::from);
-    Some(shared.join("paste")).filter(|folder| folder.is_dir())
+    shared.join("paste")
 }
 
 fn sound_frames(json: &Value) -> Vec<(&str, &str, &str)> {
@@ -54,13 +54,14 @@ fn tags_for(fault: &str) -> &'static [&'static str] {
 }
 
 #[test]
+#[ignore = "needs the folder of outside files: see docs/development.md"]
 fn real_logs_give_their_frames_and_faults() {
-    let Some(folder) = folder() else { return };
-    for entry in std::fs::read_dir(folder).unwrap() {
-        let path = entry.unwrap().path();
-        if path.extension().is_none_or(|extension| extension != "txt") {
-            continue;
-        }
+    let logs: Vec<PathBuf> = (std::fs::read_dir(folder()).expect("the folder of logs"))
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|extension| extension == "txt"))
+        .collect();
+    assert!(!logs.is_empty(), "no log in {:?}", folder());
+    for path in logs {
         let expected: Value =
             serde_json::from_slice(&std::fs::read(path.with_extension("json")).unwrap()).unwrap();
         let capture = open(&std::fs::read(&path).unwrap());

@@ -1,4 +1,4 @@
-//! Our reading of generated traffic against Wireshark's. Skipped where tshark is not installed.
+//! Our reading of generated traffic against Wireshark's.
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -29,7 +29,7 @@ const COLUMNS: [&[&str]; 7] = [
     &["modbus.regval_uint16"],
 ];
 
-fn tshark(pcap: Vec<u8>) -> Option<Vec<Vec<String>>> {
+fn tshark(pcap: Vec<u8>) -> Vec<Vec<String>> {
     let mut command = Command::new("tshark");
     command.args([
         "-r",
@@ -44,8 +44,9 @@ fn tshark(pcap: Vec<u8>) -> Option<Vec<Vec<String>>> {
     for field in COLUMNS.concat() {
         command.args(["-e", field]);
     }
-    let mut child = (command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()).ok()?;
-    let mut stdin = child.stdin.take()?;
+    let mut child =
+        (command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()).expect("tshark on PATH");
+    let mut stdin = child.stdin.take().unwrap();
     let writer = std::thread::spawn(move || stdin.write_all(&pcap));
     let output = child.wait_with_output().unwrap();
     writer.join().unwrap().unwrap();
@@ -60,13 +61,11 @@ fn tshark(pcap: Vec<u8>) -> Option<Vec<Vec<String>>> {
         };
         COLUMNS.map(&mut column).to_vec()
     };
-    Some(
-        String::from_utf8(output.stdout)
-            .unwrap()
-            .lines()
-            .map(row)
-            .collect(),
-    )
+    String::from_utf8(output.stdout)
+        .unwrap()
+        .lines()
+        .map(row)
+        .collect()
 }
 
 fn ours(transaction: &Transaction, piece: &Piece) -> Vec<String> {
@@ -110,13 +109,12 @@ fn ours(transaction: &Transaction, piece: &Piece) -> Vec<String> {
 }
 
 #[test]
+#[ignore = "needs tshark, which scripts/test installs"]
 fn tshark_reads_our_pcap_as_we_read_the_log() {
     let frames = traffic(&mut fastrand::Rng::with_seed(4), 1000);
     let lines: Vec<_> = frames.iter().map(|frame| hex::spaced(frame)).collect();
     let capture = decode(&lines.join("\n"));
-    let Some(theirs) = tshark(export(&capture, Format::Pcap, None)) else {
-        return;
-    };
+    let theirs = tshark(export(&capture, Format::Pcap, None));
     assert_eq!(theirs.len(), frames.len());
     let mut theirs = theirs.into_iter();
     for transaction in capture.transactions() {

@@ -16,21 +16,13 @@ mod vendor_styles;
 mod workbook;
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
 
 use twinwire::profile::import::{Choices, Preview, Row, preview};
-use twinwire::profile::{Order, Point};
+use twinwire::profile::{ByteOrder, Point};
 
 fn table(name: &str) -> Vec<u8> {
     let path = format!("{}/tests/maps/tables/{name}", env!("CARGO_MANIFEST_DIR"));
     std::fs::read(path).unwrap()
-}
-
-/// The folder of outside test files, if there is one.
-fn shared_maps() -> Option<PathBuf> {
-    let beside = || PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../shared");
-    let shared = std::env::var_os("TWINWIRE_SHARED").map_or_else(beside, PathBuf::from);
-    Some(shared.join("maps")).filter(|maps| maps.is_dir())
 }
 
 /// From `question=option` pairs with spaces between them.
@@ -84,7 +76,7 @@ fn describe(point: &Point) -> String {
             point.data_type.name()
         )),
         (point.length > 0).then(|| format!("[{}]", point.length)),
-        (point.order != Order::Abcd).then(|| point.order.name().into()),
+        (point.order != ByteOrder::Abcd).then(|| point.order.name().into()),
         point.bit.map(|bit| format!("bit {bit}")),
         point.bits.map(|bits| format!("+{bits}")),
         point.scale.map(|scale| format!("×{scale}")),

@@ -1,32 +1,41 @@
-//! Real tables with expected results, from a folder outside the project. Skipped without it.
+//! Real tables with expected results, from a folder outside the project.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 use twinwire::profile::import::{Choices, Preview, Refusal, Role, Row, preview};
-use twinwire::profile::{Order, Profile, ProfileFile};
+use twinwire::profile::{ByteOrder, Profile, ProfileFile};
 
-use crate::{answering, question_ids, read, shared_maps};
+use crate::{answering, question_ids, read};
 
 fn json(path: &Path) -> Value {
     serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
 }
 
-fn files(folder: &Path) -> impl Iterator<Item = PathBuf> {
-    let paths = fs::read_dir(folder)
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
-    paths.filter(|path| path.is_file())
+fn shared_maps() -> PathBuf {
+    let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared");
+    let shared = std::env::var_os("TWINWIRE_SHARED").map_or_else(beside, PathBuf::from);
+    shared.join("maps")
+}
+
+fn files(folder: &Path, is_wanted: fn(&Path) -> bool) -> Vec<PathBuf> {
+    let paths: Vec<PathBuf> = (fs::read_dir(folder).expect("the folder of maps"))
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_file() && is_wanted(path))
+        .collect();
+    assert!(!paths.is_empty(), "no map in {folder:?}");
+    paths
 }
 
 #[test]
+#[ignore = "needs the folder of outside files: see docs/development.md"]
 fn every_row_is_read_rightly_or_reported() {
-    let Some(folder) = shared_maps() else { return };
-    for path in files(&folder).filter(|path| {
+    let is_table = |path: &Path| {
         path.extension()
             .is_some_and(|end| end != "json" && end != "md")
-    }) {
+    };
+    for path in files(&shared_maps(), is_table) {
         let (file, case) = (fs::read(&path).unwrap(), json(&path.with_extension("json")));
         let open = read(&file, "");
         for topic in case["must_ask"].as_array().unwrap() {
@@ -73,7 +82,7 @@ fn faults(row: &Row, wanted: &Value) -> Vec<&'static str> {
     // What the excerpt does not settle must be open, and what is not open must be right.
     let settles =
         |role, value: &Value, key: &str| row.open.contains(&role) || *value == wanted[key];
-    let low_word_first = matches!(point.order, Order::Cdab | Order::Dcba);
+    let low_word_first = matches!(point.order, ByteOrder::Cdab | ByteOrder::Dcba);
     let checks = [
         ("name", own["name"] == wanted["name"]),
         (
@@ -122,9 +131,9 @@ fn faults(row: &Row, wanted: &Value) -> Vec<&'static str> {
 }
 
 #[test]
+#[ignore = "needs the folder of outside files: see docs/development.md"]
 fn real_mbmaps_become_valid_profiles_with_every_register() {
-    let Some(folder) = shared_maps() else { return };
-    for path in files(&folder.join("mbmap")) {
+    for path in files(&shared_maps().join("mbmap"), |_| true) {
         let (mbmap, preview) = (json(&path), read(fs::read(&path).unwrap(), ""));
         let profile = Profile::new(ProfileFile {
             id: "map".into(),
@@ -157,10 +166,9 @@ fn real_mbmaps_become_valid_profiles_with_every_register() {
 }
 
 #[test]
+#[ignore = "needs the folder of outside files: see docs/development.md"]
 fn the_mbmap_conformance_samples_give_their_diagnostics() {
-    let Some(folder) = shared_maps().map(|maps| maps.join("mbmap/conformance")) else {
-        return;
-    };
+    let folder = shared_maps().join("mbmap/conformance");
     for (name, wanted) in json(&folder.join("expected.json")).as_object().unwrap() {
         let listed = |kind: &str| {
             let pairs = wanted[kind].as_array().unwrap().iter();

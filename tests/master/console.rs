@@ -1,7 +1,7 @@
 use twinwire::master::console::{
     Fields, FormError, Input, Notation, forms, raw_frame, watch_range,
 };
-use twinwire::profile::{DataType, Order};
+use twinwire::profile::{ByteOrder, DataType};
 use twinwire::protocol::modbus::Table;
 use twinwire::protocol::{Protocol, hex};
 use twinwire::simulator::RegisterBank;
@@ -13,7 +13,7 @@ fn with_fields<T>(typed: &[(Input, &str)], read: impl Fn(&Fields) -> T) -> T {
         typed
             .iter()
             .find(|(own, _)| *own == input)
-            .map_or(input.words().2, |(_, text)| text)
+            .map_or(input.caption().initial, |(_, text)| text)
             .to_owned()
     };
     read(&Fields {
@@ -131,7 +131,7 @@ fn the_live_table_says_why_a_part_has_no_value() {
     })
     .unwrap();
     bench.task(async |bus| watch.refresh(bus).await).unwrap();
-    let rows = watch.rows(DataType::F32, Order::Abcd);
+    let rows = watch.rows(DataType::F32, ByteOrder::Abcd);
     assert_eq!(
         (rows[59].address.as_str(), rows[59].value.as_str()),
         ("0x0076 · 118 · 30119", "123456")

@@ -200,7 +200,7 @@ fn a_link_test_reports_loss_and_latency_and_is_not_fooled_by_an_echo() {
         (
             test.uses_loopback,
             test.lost(),
-            test.latency_spread().unwrap()[1].as_millis()
+            test.latency().unwrap().median.as_millis()
         ),
         (true, 0, 48)
     );

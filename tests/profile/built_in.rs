@@ -1,4 +1,4 @@
-use twinwire::profile::{DataType, Device, Library, Order, Profile, Raw, Scaling, versioned};
+use twinwire::profile::{ByteOrder, DataType, Device, Library, Profile, Raw, Scaling, versioned};
 use twinwire::protocol::hex;
 
 use crate::{custom, device};
@@ -154,7 +154,7 @@ fn word_orders_follow_the_usual_names() {
         [0xF147, 0x0020],
         [0x0020, 0xF147],
     ];
-    for (order, registers) in Order::ALL.into_iter().zip(layouts) {
+    for (order, registers) in ByteOrder::ALL.into_iter().zip(layouts) {
         assert_eq!(
             DataType::F32.decode(order, &registers),
             Raw::Float(123_456.0)

@@ -1,15 +1,15 @@
-use twinwire::profile::{Device, Entry, EntryError, Raw};
+use twinwire::profile::{Device, EnteredValue, EntryError, Raw};
 
 use crate::device;
 
-fn enter(device: &Device, id: &str, typed: &str) -> Result<Entry, EntryError> {
+fn enter(device: &Device, id: &str, typed: &str) -> Result<EnteredValue, EntryError> {
     device.entry(device.profile.find(id).unwrap(), typed, None)
 }
 
 #[test]
 fn five_volts_is_127_with_either_decimal_mark() {
     let board = device("collineio");
-    let expected = Entry {
+    let expected = EnteredValue {
         raw: Raw::Integer(127),
         text: "4.98 V".into(),
         is_rounded: true,
@@ -48,7 +48,7 @@ fn delays_go_in_steps_of_ten_milliseconds() {
     let delay = |typed| enter(&module, "on-delay-1", typed);
     assert_eq!(
         delay("126").unwrap(),
-        Entry {
+        EnteredValue {
             raw: Raw::Integer(13),
             text: "130 ms".into(),
             is_rounded: true

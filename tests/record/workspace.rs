@@ -1,7 +1,7 @@
 use serde_json::{Value, json};
 use twinwire::profile::versioned::{self, OpenError};
 use twinwire::profile::{Library, Setup};
-use twinwire::record::{Shelf, SiteRecord, Workspace};
+use twinwire::record::{EarlierWorkspaces, SiteRecord, Workspace};
 
 const SAMPLE: &str = include_str!("../samples/workspace-v1.json");
 
@@ -105,16 +105,16 @@ fn a_profile_that_differs_from_the_users_own_replaces_nothing() {
 }
 
 #[test]
-fn a_replaced_workspace_is_shelved_once_and_a_blank_one_never() {
-    let (mut shelf, blank) = (
-        Shelf::default(),
+fn a_replaced_workspace_is_kept_once_and_a_blank_one_never() {
+    let (mut earlier, blank) = (
+        EarlierWorkspaces::default(),
         Workspace::new(Setup::default(), SiteRecord::default(), 0),
     );
-    assert!(!shelf.swap(blank.clone(), &sample()));
-    assert!(!shelf.swap(sample(), &sample()));
-    assert!(shelf.swap(sample(), &blank) && shelf.swap(sample(), &blank));
+    assert!(!earlier.swap(blank.clone(), &sample()));
+    assert!(!earlier.swap(sample(), &sample()));
+    assert!(earlier.swap(sample(), &blank) && earlier.swap(sample(), &blank));
     let stored = format!(r#"{{"version": 1, "workspaces": [{SAMPLE}]}}"#);
-    assert_eq!(Shelf::from_json(&stored).unwrap(), shelf);
-    shelf.swap(blank, &sample());
-    assert_eq!(shelf.workspaces, []);
+    assert_eq!(EarlierWorkspaces::from_json(&stored).unwrap(), earlier);
+    earlier.swap(blank, &sample());
+    assert_eq!(earlier.workspaces, []);
 }

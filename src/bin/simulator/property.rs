@@ -62,13 +62,6 @@ macro_rules! property {
     )+};
 }
 
-const PROBES: [(&str, Probe); 4] = [
-    ("good", Probe::Good),
-    ("shorted", Probe::Shorted),
-    ("open", Probe::Open),
-    ("faulty", Probe::Faulty),
-];
-
 property!(u8, u16, u32, i16, i32: |number| number, |text| integer(text)?);
 property!(String: |words| words, |text| text.into());
 property!(Duration: |time| time.as_millis(), |text| Duration::from_millis(integer::<u32>(text)?.into()));
@@ -81,9 +74,17 @@ property!(f32: |chance| chance, |text| match text.parse() {
     Ok(chance @ 0.0..=1.0) => chance,
     _ => return Err(format!("“{text}” is not a chance from 0 to 1").into()),
 });
-property!(Probe: |probe| PROBES[*probe as usize].0, |text| {
-    let known = PROBES.iter().find(|(name, _)| *name == text);
-    known.ok_or("a probe is good, shorted, open or faulty")?.1
+property!(Probe: |probe| match probe {
+    Probe::Good => "good",
+    Probe::Shorted => "shorted",
+    Probe::Open => "open",
+    Probe::Faulty => "faulty",
+}, |text| match text {
+    "good" => Probe::Good,
+    "shorted" => Probe::Shorted,
+    "open" => Probe::Open,
+    "faulty" => Probe::Faulty,
+    _ => return Err("a probe is good, shorted, open or faulty".into()),
 });
 property!(LineSettings: |line| format!("{}/{}", line.baud(), line.format()), |text| {
     let (baud, format) = text.split_once(['/', ' ']).unwrap_or((text, "8N1"));

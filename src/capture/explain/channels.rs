@@ -51,8 +51,11 @@ pub fn values(transaction: &Transaction, device: Option<&Device>) -> Vec<NamedVa
     };
     let name = |value: ChannelValue, is_written| {
         let point = device.point(value.point);
-        let status =
-            device.profile.qualifiers(value.point)[0].filter(|_| value.sample.status.is_none());
+        let status = device
+            .profile
+            .qualifiers_of(value.point)
+            .status
+            .filter(|_| value.sample.status.is_none());
         let unchecked = status.map(|status| {
             format!(
                 "Holds only while {} is good, which this frame does not show.",

@@ -1,11 +1,11 @@
 //! Registers with no profile, in every type and order that they could be.
 
-use crate::profile::{DataType, Order, Raw, significant};
+use crate::profile::{ByteOrder, DataType, Raw, significant};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct View {
     pub name: &'static str,
-    /// One text, or one for each of `Order::ALL` when a value spans several registers.
+    /// One text, or one for each of `ByteOrder::ALL` when a value spans several registers.
     pub texts: Vec<String>,
 }
 
@@ -29,8 +29,8 @@ pub fn views(registers: &[u16]) -> Vec<View> {
         single("Unsigned", first.to_string()),
         single("Signed", first.cast_signed().to_string()),
         single("Bits", nibbles.join(" ")),
-        single("Text", text(Order::Abcd)),
-        single("Text, bytes swapped", text(Order::Badc)),
+        single("Text", text(ByteOrder::Abcd)),
+        single("Text, bytes swapped", text(ByteOrder::Badc)),
     ];
     for (name, data_type) in [
         ("Unsigned 32-bit", DataType::U32),
@@ -41,7 +41,7 @@ pub fn views(registers: &[u16]) -> Vec<View> {
         ("Float 64-bit", DataType::F64),
     ] {
         if let Some(own) = registers.get(..data_type.registers().into()) {
-            let texts = Order::ALL.map(|order| number(data_type.decode(order, own), data_type));
+            let texts = ByteOrder::ALL.map(|order| number(data_type.decode(order, own), data_type));
             views.push(View {
                 name,
                 texts: texts.into(),

@@ -1,24 +1,27 @@
 //! The CSV export: one row for each frame and each run of discarded bytes.
 
 use super::names::{CHECKSUMS, FRAMINGS, milliseconds, name, part, role, times};
+use crate::capture::spreadsheet::CsvRow;
 use crate::capture::{PieceKind, Transaction, calendar, explain};
 use crate::profile::Device;
 use crate::protocol::hex;
 
-/// Without the byte-order mark, Excel misreads `°C`.
-pub const HEADER: &str = "\u{FEFF}transaction,time,framing,unit,function,part,role,checksum,hex,latency_ms,meaning,problems\r\n";
-
-/// Quoted, and never the start of a formula.
-pub fn text_cell(text: &str) -> String {
-    let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) {
-        "'"
-    } else {
-        ""
-    };
-    match text {
-        "" => String::new(),
-        _ => format!("\"{guard}{}\"", text.replace('"', "\"\"")),
-    }
+pub fn header() -> String {
+    let titles = [
+        "transaction",
+        "time",
+        "framing",
+        "unit",
+        "function",
+        "part",
+        "role",
+        "checksum",
+        "hex",
+        "latency_ms",
+        "meaning",
+        "problems",
+    ];
+    CsvRow::header(',', &titles).finish()
 }
 
 pub fn rows(transaction: &Transaction, device: Option<&Device>, number: u64) -> String {
@@ -39,27 +42,25 @@ pub fn rows(transaction: &Transaction, device: Option<&Device>, number: u64) -> 
         let latency = transaction
             .latency
             .filter(|_| piece.kind == PieceKind::Reply);
-        let cells = [
-            number.to_string(),
-            time.map_or(String::new(), calendar::date_and_time),
-            name(&FRAMINGS, framing).into(),
-            byte(piece.unit(framing)),
-            byte(piece.pdu(framing).first().copied()),
-            part(piece).into(),
-            role(piece, framing).into(),
-            (if is_frame {
-                name(&CHECKSUMS, piece.checksum)
-            } else {
-                ""
-            })
-            .into(),
-            hex::spaced(&piece.bytes),
-            latency.map_or(String::new(), milliseconds),
-            text_cell(&meaning),
-            text_cell(&problems),
-        ];
-        rows += &cells.join(",");
-        rows += "\r\n";
+        let checksum = if is_frame {
+            name(&CHECKSUMS, piece.checksum)
+        } else {
+            ""
+        };
+        let mut row = CsvRow::new(',');
+        row.bare(&number.to_string())
+            .bare(&time.map_or(String::new(), calendar::date_and_time))
+            .bare(name(&FRAMINGS, framing))
+            .bare(&byte(piece.unit(framing)))
+            .bare(&byte(piece.pdu(framing).first().copied()))
+            .bare(part(piece))
+            .bare(role(piece, framing))
+            .bare(checksum)
+            .bare(&hex::spaced(&piece.bytes))
+            .bare(&latency.map_or(String::new(), milliseconds))
+            .text(&meaning)
+            .text(&problems);
+        rows += &row.finish();
     }
     rows
 }

@@ -8,7 +8,7 @@ mod pcap;
 mod reopen;
 mod text;
 
-pub use csv::text_cell;
+pub use super::spreadsheet::text_cell;
 pub use link::SharedPaste;
 pub(super) use reopen::JsonReader;
 pub(super) use text::protocol as text_protocol;
@@ -34,20 +34,30 @@ impl Format {
     pub const ALL: [Self; 4] = [Self::Json, Self::Csv, Self::Text, Self::Pcap];
 
     pub fn name(self) -> &'static str {
-        ["JSON", "CSV", "text", "pcap"][self as usize]
+        match self {
+            Self::Json => "JSON",
+            Self::Csv => "CSV",
+            Self::Text => "text",
+            Self::Pcap => "pcap",
+        }
     }
 
     pub fn extension(self) -> &'static str {
-        ["json", "csv", "txt", "pcap"][self as usize]
+        match self {
+            Self::Json => "json",
+            Self::Csv => "csv",
+            Self::Text => "txt",
+            Self::Pcap => "pcap",
+        }
     }
 
     pub fn media_type(self) -> &'static str {
-        [
-            "application/json",
-            "text/csv",
-            "text/plain",
-            "application/vnd.tcpdump.pcap",
-        ][self as usize]
+        match self {
+            Self::Json => "application/json",
+            Self::Csv => "text/csv",
+            Self::Text => "text/plain",
+            Self::Pcap => "application/vnd.tcpdump.pcap",
+        }
     }
 }
 
@@ -63,7 +73,7 @@ impl Exporter {
     pub fn new(format: Format, protocol: Protocol) -> Self {
         let file = match format {
             Format::Json => json::header().into(),
-            Format::Csv => csv::HEADER.into(),
+            Format::Csv => csv::header().into(),
             Format::Text => text::header(protocol).into(),
             Format::Pcap => pcap::header(),
         };

@@ -6,8 +6,19 @@ use crate::capture::{Framing, Piece, PieceKind, Transaction};
 use crate::protocol::Role;
 
 const UPPER_PDU: u32 = 252;
-const MASTER: ([u8; 4], u32) = ([192, 0, 2, 1], 49152);
-const DEVICE: ([u8; 4], u32) = ([192, 0, 2, 2], 502);
+struct Endpoint {
+    address: [u8; 4],
+    port: u32,
+}
+
+const MASTER: Endpoint = Endpoint {
+    address: [192, 0, 2, 1],
+    port: 49152,
+};
+const DEVICE: Endpoint = Endpoint {
+    address: [192, 0, 2, 2],
+    port: 502,
+};
 
 pub fn header() -> Vec<u8> {
     let version = 2 | 4 << 16;
@@ -51,12 +62,12 @@ pub fn packets(transaction: &Transaction, number: u64, file: &mut Vec<u8>) {
         let (dissector, payload) = payload(piece, transaction.framing, number);
         let tags: [(u16, &[u8]); 7] = [
             (12, dissector.as_bytes()),
-            (20, &from.0),
-            (21, &to.0),
+            (20, &from.address),
+            (21, &to.address),
             // The ports that follow are TCP's.
             (24, &2u32.to_be_bytes()),
-            (25, &from.1.to_be_bytes()),
-            (26, &to.1.to_be_bytes()),
+            (25, &from.port.to_be_bytes()),
+            (26, &to.port.to_be_bytes()),
             (0, &[]),
         ];
         let mut packet = Vec::new();

@@ -16,7 +16,7 @@ const KEYS: [&str; 3] = ["\"version\"", "\"frames\"", "\"discarded\""];
 const MAX_PIECES: usize = 1024;
 
 #[derive(Deserialize)]
-struct Entry {
+struct ExportedPiece {
     hex: String,
     #[serde(default)]
     checksum: String,
@@ -31,18 +31,31 @@ struct Entry {
     late_ms: Option<f64>,
 }
 
+/// In the order of the record.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct PiecePlace {
+    transaction: u64,
+    index: u64,
+}
+
 /// A place in one of the export's two lists.
 #[derive(Default)]
 struct List {
     position: Option<usize>,
-    next: Option<(Entry, usize)>,
+    next: Option<(ExportedPiece, usize)>,
+}
+
+/// A transaction that may get more pieces.
+struct Unfinished {
+    record: Transaction,
+    /// Of its pieces so far.
+    indices: Vec<u64>,
 }
 
 pub struct JsonReader {
     frames: List,
     discarded: List,
-    /// Transactions that may get more pieces, with the index of each piece so far.
-    open: VecDeque<(Transaction, Vec<u64>)>,
+    open: VecDeque<Unfinished>,
 }
 
 /// Where the value of `key` starts, given where the key does.
@@ -72,7 +85,7 @@ impl List {
     }
 
     /// The place of the next entry in the record.
-    fn peek(&mut self, text: &str) -> Result<Option<(u64, u64)>, OpenError> {
+    fn peek(&mut self, text: &str) -> Result<Option<PiecePlace>, OpenError> {
         if let (None, Some(position)) = (&self.next, self.position) {
             let rest = text[position..]
                 .trim_ascii_start()
@@ -89,10 +102,10 @@ impl List {
             self.position = Some(start + entries.byte_offset());
             self.next = Some((entry, start));
         }
-        Ok(self
-            .next
-            .as_ref()
-            .map(|(entry, _)| (entry.transaction, entry.index)))
+        Ok(self.next.as_ref().map(|(entry, _)| PiecePlace {
+            transaction: entry.transaction,
+            index: entry.index,
+        }))
     }
 }
 
@@ -158,23 +171,26 @@ impl JsonReader {
                 source: list.position.map(|end| start..end),
                 ..entry.piece().ok_or_else(|| damaged(text, start))?
             };
-            let own = (self.open.iter_mut()).rfind(|(record, indices)| {
+            let own = (self.open.iter_mut()).rfind(|Unfinished { record, indices }| {
                 record.id == entry.transaction && indices.len() < MAX_PIECES
             });
-            if let Some((record, indices)) = own {
+            if let Some(Unfinished { record, indices }) = own {
                 let place = indices.partition_point(|index| *index <= entry.index);
                 indices.insert(place, entry.index);
                 record.pieces.insert(place, piece);
             } else {
                 let record = entry.record(piece).ok_or_else(|| damaged(text, start))?;
-                self.open.push_back((record, vec![entry.index]));
+                self.open.push_back(Unfinished {
+                    record,
+                    indices: vec![entry.index],
+                });
             }
         }
-        Ok(self.open.pop_front().map(|(record, _)| record))
+        Ok(self.open.pop_front().map(|unfinished| unfinished.record))
     }
 }
 
-impl Entry {
+impl ExportedPiece {
     fn piece(&self) -> Option<Piece> {
         let bytes = hex::parse(&self.hex)
             .ok()

@@ -9,8 +9,8 @@ mod stream;
 mod turn;
 
 pub use damage::is_garbage;
-pub use origin::{Direction, Origin, Stamp};
+pub use origin::{Direction, Origin, SourceSpan, Stamp};
 pub use pair::Pairer;
-pub use scan::{Found, Rigour, Scanner};
+pub use scan::{FoundFrame, Scanner, Strictness};
 pub use shape::{ROLES, is_sensible, is_standard};
 pub use stream::{Edge, Stream};

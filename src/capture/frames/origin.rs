@@ -1,8 +1,11 @@
 //! What a log says around some bytes: when, which way, and under which label.
 
+use std::ops::Range;
 use std::time::Duration;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+use enum_map::Enum;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Enum)]
 pub enum Direction {
     #[default]
     Unknown,
@@ -42,6 +45,28 @@ impl From<Duration> for Stamp {
     }
 }
 
+/// A stretch of the input, in half the room of a `Range<usize>`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct SourceSpan {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl From<Range<usize>> for SourceSpan {
+    fn from(range: Range<usize>) -> Self {
+        Self {
+            start: range.start as u32,
+            end: range.end as u32,
+        }
+    }
+}
+
+impl From<SourceSpan> for Range<usize> {
+    fn from(span: SourceSpan) -> Self {
+        span.start as usize..span.end as usize
+    }
+}
+
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Origin {
     pub first: Option<Stamp>,
@@ -54,7 +79,7 @@ pub struct Origin {
     /// The words say "response", which a device's own log would not say of a request.
     pub is_called_reply: bool,
     pub line: u32,
-    pub source: Option<(u32, u32)>,
+    pub source: Option<SourceSpan>,
 }
 
 impl Origin {
@@ -62,7 +87,10 @@ impl Origin {
     pub fn through(self, end: &Self) -> Self {
         Self {
             last: end.last,
-            source: (self.source.zip(end.source)).map(|(from, to)| (from.0, to.1)),
+            source: (self.source.zip(end.source)).map(|(from, to)| SourceSpan {
+                start: from.start,
+                end: to.end,
+            }),
             ..self
         }
     }

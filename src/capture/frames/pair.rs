@@ -8,8 +8,8 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::origin::{Direction, Origin};
-use super::scan::Found;
-use super::turn::{Sighting, Turn};
+use super::scan::FoundFrame;
+use super::turn::{OpenTransaction, SeenFrame};
 use crate::capture::{Framing, Outcome, Piece, PieceKind, Transaction};
 use crate::protocol::checksum::Checksum;
 use crate::protocol::{Protocol, Role};
@@ -18,11 +18,17 @@ use crate::protocol::{Protocol, Role};
 const MEMORY: usize = 16;
 const MAX_PIECES: usize = 16;
 
+/// A request that went unanswered, and whose reply may yet come late.
+struct MissedRequest {
+    request: Piece,
+    origin: Origin,
+}
+
 pub struct Pairer {
     protocol: Protocol,
     /// More than one only over TCP, where requests may overlap.
-    turns: VecDeque<Turn>,
-    missed: VecDeque<(Piece, Origin)>,
+    turns: VecDeque<OpenTransaction>,
+    missed: VecDeque<MissedRequest>,
     done: Vec<Transaction>,
     next_id: u64,
     /// How the log has marked the frames whose role was plain.
@@ -55,12 +61,12 @@ impl Pairer {
         }
     }
 
-    pub fn frame(&mut self, found: Found, origin: Origin) {
-        let sighting = Sighting::new(found.bytes, found.framing, found.checksum, origin);
-        if let Some(unit) = sighting.unit() {
+    pub fn frame(&mut self, found: FoundFrame, origin: Origin) {
+        let seen = SeenFrame::new(found.bytes, found.framing, found.checksum, origin);
+        if let Some(unit) = seen.unit() {
             self.sound_units[usize::from(unit)] = true;
         }
-        self.place(sighting);
+        self.place(seen);
     }
 
     pub fn has_seen(&self, unit: u8) -> bool {
@@ -75,14 +81,17 @@ impl Pairer {
     pub fn awaiting_since(&self) -> Option<Duration> {
         let turn = self.turns.back()?;
         let is_open =
-            turn.awaiting().is_some() || turn.is_roll_call() || self.rival(turn).is_some();
+            turn.awaiting().is_some() || turn.is_roll_call() || self.earlier_match(turn).is_some();
         turn.transaction.time.filter(|_| is_open)
     }
 
     /// When the missed request was seen that the reply in `turn` would answer just as well.
-    fn rival(&self, turn: &Turn) -> Option<Origin> {
+    fn earlier_match(&self, turn: &OpenTransaction) -> Option<Origin> {
         let Transaction { framing, .. } = turn.transaction;
-        let (missed, origin) = self.missed.front()?;
+        let MissedRequest {
+            request: missed,
+            origin,
+        } = self.missed.front()?;
         let reply = turn.transaction.reply()?;
         let fits = missed.unit(framing) == reply.unit(framing)
             && self
@@ -103,7 +112,10 @@ impl Pairer {
         {
             if let Some(request) = turn.awaiting() {
                 self.missed.truncate(MEMORY - 1);
-                self.missed.push_front((request.clone(), turn.opened));
+                self.missed.push_front(MissedRequest {
+                    request: request.clone(),
+                    origin: turn.opened,
+                });
             } else if !self.missed.is_empty() && turn.transaction.asked().is_some() {
                 // Each exchange that goes well makes a late reply less likely.
                 self.missed.pop_back();
@@ -114,14 +126,14 @@ impl Pairer {
         }
     }
 
-    fn open(&mut self, sighting: Sighting, kind: PieceKind) {
+    fn open(&mut self, seen: SeenFrame, kind: PieceKind) {
         self.settle_doubtful_echo();
         let may_overlap = self
             .turns
             .iter()
             .any(|turn| turn.transaction.framing == Framing::Tcp && turn.awaiting().is_some());
         self.close_all_but(if may_overlap { MEMORY } else { 0 });
-        self.turns.push_back(Turn::open(sighting, kind));
+        self.turns.push_back(OpenTransaction::open(seen, kind));
     }
 
     /// No reply came, so the copy was a retry.
@@ -131,68 +143,63 @@ impl Pairer {
         }
     }
 
-    fn append(&mut self, sighting: Sighting, kind: PieceKind) {
+    fn append(&mut self, seen: SeenFrame, kind: PieceKind) {
         self.settle_doubtful_echo();
         match self.turns.back_mut() {
-            Some(turn) if turn.transaction.pieces.len() < MAX_PIECES => turn.add(sighting, kind),
-            _ => self.open(sighting, kind),
+            Some(turn) if turn.transaction.pieces.len() < MAX_PIECES => turn.add(seen, kind),
+            _ => self.open(seen, kind),
         }
     }
 
-    fn place(&mut self, sighting: Sighting) {
-        self.noise_level = self
-            .noise_level
-            .saturating_sub(4 * sighting.piece.bytes.len());
-        if let Some(kind) = self.copy_kind(&sighting) {
-            self.has_echo |= kind == PieceKind::Echo && sighting.role.is_some();
-            return self.append(sighting, kind);
+    fn place(&mut self, seen: SeenFrame) {
+        self.noise_level = self.noise_level.saturating_sub(4 * seen.piece.bytes.len());
+        if let Some(kind) = self.copy_kind(&seen) {
+            self.has_echo |= kind == PieceKind::Echo && seen.role.is_some();
+            return self.append(seen, kind);
         }
-        let is_doubtful_echo = self.is_doubtful_echo(&sighting);
+        let is_doubtful_echo = self.is_doubtful_echo(&seen);
         if let Some(turn) = self.turns.back_mut().filter(|_| is_doubtful_echo) {
-            turn.doubtful_echo = Some(sighting);
+            turn.doubtful_echo = Some(seen);
             return;
         }
-        self.unmask_echo(&sighting);
-        let direction = sighting.origin.direction;
-        match sighting
-            .role
-            .unwrap_or_else(|| self.role_by_neighbours(&sighting))
-        {
+        self.unmask_echo(&seen);
+        let direction = seen.origin.direction;
+        match seen.role.unwrap_or_else(|| self.role_by_neighbours(&seen)) {
             Role::Request => {
                 // A master's own log: it sends the requests, and so a received one is another's.
                 let is_foreign = direction == Direction::Received
                     && self.request_side == Some(Direction::Sent)
                     && self.reply_side != Some(Direction::Sent)
-                    && sighting.piece.is_sound()
-                    && self.current(sighting.framing).is_some();
-                if sighting.origin.is_called_reply && sighting.piece.checksum == Checksum::Missing {
-                    return self.append(sighting, PieceKind::Echo);
+                    && seen.piece.is_sound()
+                    && self.current(seen.framing).is_some();
+                if seen.origin.is_called_reply && seen.piece.checksum == Checksum::Missing {
+                    return self.append(seen, PieceKind::Echo);
                 }
                 if is_foreign {
-                    return self.open(sighting, PieceKind::ForeignRequest);
+                    return self.open(seen, PieceKind::ForeignRequest);
                 }
-                if sighting.role.is_some() {
+                if seen.role.is_some() {
                     self.request_side = Some(direction);
                 }
-                self.open(sighting, PieceKind::Request);
+                self.open(seen, PieceKind::Request);
             }
             Role::Response => {
-                if sighting.role.is_some() {
+                if seen.role.is_some() {
                     self.reply_side = Some(direction);
-                    self.reply_label = Some(sighting.origin.label);
+                    self.reply_label = Some(seen.origin.label);
                 }
-                self.place_reply(sighting);
+                self.place_reply(seen);
             }
         }
     }
 
-    fn current(&self, framing: Framing) -> Option<&Turn> {
+    fn current(&self, framing: Framing) -> Option<&OpenTransaction> {
         (self.turns.back()).filter(|turn| turn.transaction.framing == framing)
     }
 
-    fn place_reply(&mut self, reply: Sighting) {
+    fn place_reply(&mut self, reply: SeenFrame) {
         let framing = reply.framing;
-        let awaits = |turn: &Turn, test: &dyn Fn(&Piece) -> bool| {
+        let awaits = |turn: &OpenTransaction, test: &dyn Fn(&Piece) -> bool| {
             turn.transaction.framing == framing && turn.awaiting().is_some_and(test)
         };
         let mut turns = self.turns.iter_mut();
@@ -208,7 +215,9 @@ impl Pairer {
         }
         let is_sound = reply.piece.is_sound();
         // Two replies to one request: the first was the late one, since devices answer in order.
-        if let Some(asked) = self.current(framing).and_then(|turn| self.rival(turn))
+        if let Some(asked) = self
+            .current(framing)
+            .and_then(|turn| self.earlier_match(turn))
             && let Some(turn) = self.turns.back_mut()
             && is_sound
             && turn
@@ -225,9 +234,9 @@ impl Pairer {
             return turn.answer(reply, true);
         }
         let missed =
-            (self.missed.iter()).position(|(request, _)| is_sound && reply.answers(request));
-        if let Some((_, asked)) = missed.and_then(|at| self.missed.remove(at)) {
-            let latency = reply.origin.since(&asked);
+            (self.missed.iter()).position(|missed| is_sound && reply.answers(&missed.request));
+        if let Some(asked) = missed.and_then(|at| self.missed.remove(at)) {
+            let latency = reply.origin.since(&asked.origin);
             return self.append(reply, PieceKind::LateReply { latency });
         }
         let Some(turn) = (self.turns.back_mut()).filter(|turn| awaits(turn, &|_| true)) else {

@@ -21,7 +21,7 @@ use crate::protocol::{MAX_FRAME_LEN, MIN_FRAME_LEN, Protocol, Role};
 const DUMP_WIDTH: usize = 8;
 
 #[derive(Debug, Clone)]
-pub struct Found {
+pub struct FoundFrame {
     pub span: Range<usize>,
     /// Differs from the span's content when that spells an ASCII frame out in characters.
     pub bytes: Vec<u8>,
@@ -30,7 +30,7 @@ pub struct Found {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Rigour {
+pub enum Strictness {
     /// The bytes are known to be traffic.
     Trusting,
     /// The bytes are one guess among many, so only ordinary frames count.
@@ -54,11 +54,11 @@ impl Scanner {
         }
     }
 
-    pub fn scan(&mut self, stream: Stream, rigour: Rigour) -> Vec<Found> {
+    pub fn scan(&mut self, stream: Stream, strictness: Strictness) -> Vec<FoundFrame> {
         let mut frames = Vec::new();
         let (mut at, mut last_end) = (0, 0);
         while at + 3 <= stream.bytes.len() {
-            match self.frame_at(stream, at, at == last_end, rigour) {
+            match self.frame_at(stream, at, at == last_end, strictness) {
                 Some(found) => {
                     (at, last_end) = (found.span.end, found.span.end);
                     self.remember(&found);
@@ -79,7 +79,7 @@ impl Scanner {
         frames
     }
 
-    pub fn remember(&mut self, found: &Found) {
+    pub fn remember(&mut self, found: &FoundFrame) {
         self.request.clear();
         if found.framing == self.protocol.into() {
             self.has_seen_crc = true;
@@ -97,27 +97,27 @@ impl Scanner {
         stream: Stream,
         at: usize,
         follows_frame: bool,
-        rigour: Rigour,
-    ) -> Option<Found> {
-        let found = |len: usize, framing, checksum| Found {
+        strictness: Strictness,
+    ) -> Option<FoundFrame> {
+        let found = |len: usize, framing, checksum| FoundFrame {
             span: at..at + len,
             bytes: stream.bytes[at..at + len].to_vec(),
             framing,
             checksum,
         };
         let is_anchored = follows_frame || stream.breaks_at(at);
-        if let Some((len, checksum)) = self.standard_at(stream, at, is_anchored, rigour) {
+        if let Some((len, checksum)) = self.standard_at(stream, at, is_anchored, strictness) {
             return Some(found(len, self.protocol.into(), checksum));
         }
         if self.protocol == Protocol::Modbus {
-            if let Some(len) = self.tcp_at(stream, at, is_anchored, rigour) {
+            if let Some(len) = self.tcp_at(stream, at, is_anchored, strictness) {
                 return Some(found(len, Framing::Tcp, Checksum::None));
             }
             if let Some(spelled) = spelled_ascii_at(stream.bytes, at) {
                 return Some(spelled);
             }
         }
-        if !is_anchored || rigour == Rigour::Strict {
+        if !is_anchored || strictness == Strictness::Strict {
             return None;
         }
         let unusual = self.unusual_at(stream, at, follows_frame);
@@ -136,7 +136,7 @@ impl Scanner {
         stream: Stream,
         at: usize,
         is_anchored: bool,
-        rigour: Rigour,
+        strictness: Strictness,
     ) -> Option<(usize, Checksum)> {
         let rest = &stream.bytes[at..];
         let mut best = None;
@@ -161,13 +161,13 @@ impl Scanner {
                     continue;
                 }
                 let is_ordinary = is_sensible && len > MIN_FRAME_LEN && frame[0] != 0;
-                let is_credible = match (checksum, rigour) {
-                    (Checksum::Ok, Rigour::Trusting) => {
+                let is_credible = match (checksum, strictness) {
+                    (Checksum::Ok, Strictness::Trusting) => {
                         is_ordinary || is_expected || (is_anchored && ends_well) || {
                             is_sensible && (is_anchored || ends_well)
                         }
                     }
-                    (Checksum::Ok, Rigour::Strict) => is_sensible && (is_anchored || ends_well),
+                    (Checksum::Ok, Strictness::Strict) => is_sensible && (is_anchored || ends_well),
                     _ => {
                         is_sensible && (is_expected || (is_anchored && (ends_well || is_ordinary)))
                     }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::protocol::modbus::{EXCEPTION_FLAG, Table, names};
+use crate::protocol::modbus::{EXCEPTION_FLAG, MAX_WRITE_COILS, Table, names};
 use crate::protocol::{Length, MAX_FRAME_LEN, Protocol, Role, myio};
 
 pub const ROLES: [Role; 2] = [Role::Request, Role::Response];
@@ -45,7 +45,7 @@ pub fn is_sensible(protocol: Protocol, role: Role, pdu: &[u8]) -> bool {
         (Role::Response, &[3 | 4 | 0x17, bytes, ..]) => bytes > 0 && bytes % 2 == 0,
         (Role::Response, &[1 | 2 | 0x0C | 0x11, bytes, ..]) => bytes > 0,
         (Role::Response, &[0x0F | 0x10, _, _, high, low, ..]) => {
-            (1..=1968).contains(&word(high, low))
+            (1..=MAX_WRITE_COILS).contains(&word(high, low))
         }
         (Role::Response, &[function @ EXCEPTION_FLAG..=0xFF, code, ..]) => {
             names::function(function & !EXCEPTION_FLAG).is_some() && (1..=0x0B).contains(&code)

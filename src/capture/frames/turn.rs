@@ -8,7 +8,7 @@ use crate::capture::{Framing, Outcome, Piece, PieceKind, Transaction};
 use crate::protocol::checksum::Checksum;
 use crate::protocol::{Protocol, Role, myio};
 
-pub struct Sighting {
+pub struct SeenFrame {
     pub piece: Piece,
     pub framing: Framing,
     pub origin: Origin,
@@ -16,16 +16,13 @@ pub struct Sighting {
     pub role: Option<Role>,
 }
 
-impl Sighting {
+impl SeenFrame {
     pub fn new(bytes: Vec<u8>, framing: Framing, checksum: Checksum, origin: Origin) -> Self {
         let piece = Piece {
             kind: PieceKind::Noise,
             bytes,
             checksum,
-            source: origin.source.map(|(start, end)| Range {
-                start: start as usize,
-                end: end as usize,
-            }),
+            source: origin.source.map(Range::from),
         };
         let (protocol, pdu) = (framing.protocol(), piece.pdu(framing));
         let [request, reply] = ROLES.map(|role| match is_standard(protocol, role, pdu) {
@@ -73,23 +70,23 @@ impl Sighting {
     }
 }
 
-pub struct Turn {
+pub struct OpenTransaction {
     pub transaction: Transaction,
     /// Where its first piece was seen.
     pub opened: Origin,
     /// Where its last frame was seen.
     pub latest: Origin,
     /// A second copy of the request, which only a reply can show to be an echo and not a retry.
-    pub doubtful_echo: Option<Sighting>,
+    pub doubtful_echo: Option<SeenFrame>,
 }
 
-impl Turn {
-    pub fn open(sighting: Sighting, kind: PieceKind) -> Self {
-        let Sighting {
+impl OpenTransaction {
+    pub fn open(seen: SeenFrame, kind: PieceKind) -> Self {
+        let SeenFrame {
             framing, origin, ..
-        } = sighting;
+        } = seen;
         let outcome = match kind.role() {
-            Some(Role::Request) if sighting.piece.expects_reply(framing) => Outcome::Unanswered,
+            Some(Role::Request) if seen.piece.expects_reply(framing) => Outcome::Unanswered,
             Some(Role::Request) => Outcome::NoReplyExpected,
             _ => Outcome::Unprompted,
         };
@@ -108,18 +105,15 @@ impl Turn {
             latest: origin,
             doubtful_echo: None,
         };
-        turn.add(sighting, kind);
+        turn.add(seen, kind);
         turn
     }
 
-    pub fn add(&mut self, sighting: Sighting, kind: PieceKind) {
+    pub fn add(&mut self, seen: SeenFrame, kind: PieceKind) {
         if kind != PieceKind::Noise {
-            self.latest = sighting.origin;
+            self.latest = seen.origin;
         }
-        self.transaction.pieces.push(Piece {
-            kind,
-            ..sighting.piece
-        });
+        self.transaction.pieces.push(Piece { kind, ..seen.piece });
     }
 
     /// The request, while it has no reply.
@@ -129,7 +123,7 @@ impl Turn {
         (self.transaction.asked()).filter(|_| is_open && self.transaction.reply().is_none())
     }
 
-    pub fn answer(&mut self, reply: Sighting, fits: bool) {
+    pub fn answer(&mut self, reply: SeenFrame, fits: bool) {
         if let Some(echo) = self.doubtful_echo.take() {
             self.add(echo, PieceKind::Echo);
         }

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use enum_map::EnumMap;
+
 use super::finding::{Case, Finding, FindingKind};
 use crate::capture::frames::is_garbage;
 use crate::capture::{Framing, Outcome, Piece, PieceKind, Transaction};
@@ -28,7 +30,7 @@ struct Streak {
 #[derive(Debug, Clone)]
 pub struct Evidence {
     is_live: bool,
-    cases: [Case; FindingKind::ALL.len()],
+    cases: EnumMap<FindingKind, Case>,
     streaks: Vec<Streak>,
     count: u64,
     now: Duration,
@@ -48,27 +50,23 @@ impl Evidence {
     pub fn record(&mut self, transaction: &Transaction) {
         self.count += 1;
         self.now = transaction.time.unwrap_or(self.now);
-        let mut signs = [false; FindingKind::ALL.len()];
+        let mut signs = EnumMap::<FindingKind, bool>::default();
         for piece in &transaction.pieces {
             if let Some(kind) = sign(transaction, piece) {
-                signs[kind as usize] = true;
+                signs[kind] = true;
             }
         }
         if transaction.is_probe {
             // A scan meets silence, garbage and slow devices by design, but never another master.
-            signs = FindingKind::ALL
-                .map(|kind| kind == FindingKind::OtherMaster && signs[kind as usize]);
+            signs = signs.map(|kind, is_shown| is_shown && kind == FindingKind::OtherMaster);
         } else if self.follow_streak(transaction) {
-            signs[FindingKind::Noise as usize] = true;
+            signs[FindingKind::Noise] = true;
         }
-        for kind in FindingKind::ALL
-            .into_iter()
-            .filter(|kind| signs[*kind as usize])
-        {
-            if self.is_old(&self.cases[kind as usize], AGE) {
-                self.cases[kind as usize] = Case::default();
+        for (kind, _) in signs.into_iter().filter(|&(_, is_shown)| is_shown) {
+            if self.is_old(&self.cases[kind], AGE) {
+                self.cases[kind] = Case::default();
             }
-            self.cases[kind as usize].add(transaction, self.count);
+            self.cases[kind].add(transaction, self.count);
         }
     }
 
@@ -154,10 +152,10 @@ impl Evidence {
             _ => (!self.is_live).then_some(FindingKind::Garbage),
         };
         if let Some(kind) = kind {
-            self.cases[kind as usize].merge(&garbles);
+            self.cases[kind].merge(&garbles);
         }
         if !self.is_live && silences.count > STREAK {
-            self.cases[FindingKind::Silence as usize].merge(&silences);
+            self.cases[FindingKind::Silence].merge(&silences);
         }
     }
 
@@ -168,7 +166,7 @@ impl Evidence {
     }
 
     pub fn dismiss(&mut self, kind: FindingKind) {
-        self.cases[kind as usize] = Case::default();
+        self.cases[kind] = Case::default();
         for streak in &mut self.streaks {
             match kind {
                 FindingKind::Silence => streak.silences = Case::default(),
@@ -181,10 +179,10 @@ impl Evidence {
     pub fn findings(&self) -> Vec<Finding> {
         let mut cases = self
             .cases
-            .each_ref()
-            .map(|case| match self.is_old(case, AGE) {
+            .clone()
+            .map(|_, case| match self.is_old(&case, AGE) {
                 true => Case::default(),
-                false => case.clone(),
+                false => case,
             });
         let mut others_answer = false;
         for Streak {
@@ -197,19 +195,20 @@ impl Evidence {
             // A short log is all the evidence that there will be.
             let is_garbage =
                 garbles.count >= STREAK || (garbles.count > 0 && !self.is_live && !has_answered);
-            let is_late = unit
-                .is_some_and(|unit| cases[FindingKind::LateReply as usize].units.contains(&unit));
+            let is_late =
+                unit.is_some_and(|unit| cases[FindingKind::LateReply].units.contains(&unit));
             if is_garbage && !self.is_old(garbles, SILENCE_AGE) {
-                cases[FindingKind::Garbage as usize].merge(garbles);
+                cases[FindingKind::Garbage].merge(garbles);
             } else if silences.count >= STREAK && !is_late && !self.is_old(silences, SILENCE_AGE) {
-                cases[FindingKind::Silence as usize].merge(silences);
+                cases[FindingKind::Silence].merge(silences);
             } else {
                 others_answer |= *has_answered && unit.is_some() && silences.count == 0;
             }
         }
         // Two masters collide, and every other fault follows from that.
-        let is_contended = self.is_live && cases[FindingKind::OtherMaster as usize].count > 0;
-        (FindingKind::ALL.into_iter().zip(cases))
+        let is_contended = self.is_live && cases[FindingKind::OtherMaster].count > 0;
+        cases
+            .into_iter()
             .filter(|(kind, case)| {
                 case.count > 0
                     && (!is_contended

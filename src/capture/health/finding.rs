@@ -2,12 +2,15 @@
 
 use std::time::Duration;
 
+use enum_map::Enum;
+
 use crate::capture::explain::counted;
 use crate::capture::{PieceKind, Transaction, calendar};
+use crate::profile::MAX_TIMEOUT_MS;
 
 const EXAMPLES: usize = 3;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Enum)]
 pub enum FindingKind {
     OtherMaster,
     Silence,
@@ -142,8 +145,11 @@ impl Finding {
         } else {
             count("time")
         };
-        let better_timeout_ms = (case.slowest.filter(|_| kind == FindingKind::LateReply))
-            .map(|slowest| ((slowest.as_millis() * 3 / 2).div_ceil(100) * 100).min(60_000) as u32);
+        let better_timeout_ms =
+            (case.slowest.filter(|_| kind == FindingKind::LateReply)).map(|slowest| {
+                ((slowest.as_millis() * 3 / 2).div_ceil(100) * 100).min(MAX_TIMEOUT_MS.into())
+                    as u32
+            });
         let (title, evidence) = match kind {
             FindingKind::OtherMaster => (
                 "Another master is on this bus".into(),

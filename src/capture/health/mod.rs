@@ -60,7 +60,8 @@ impl Health {
             {
                 self.units.insert(place, (unit, Tally::default()));
             }
-            self.units[place].1.record(transaction);
+            let (_, tally) = &mut self.units[place];
+            tally.record(transaction);
         }
     }
 

@@ -14,8 +14,8 @@ struct Groups {
     count: usize,
 }
 
-pub enum Reading {
-    /// Days since 1970, unless the order of day and month is in doubt.
+pub enum ClockText {
+    /// Days since 1970, unless the order of day and month is in doubt, or there is no such day.
     Date(Option<u64>),
     Time(Stamp),
     /// A time only if nothing better is on the line.
@@ -64,7 +64,7 @@ impl Groups {
 }
 
 /// What `text` starts with, and its length, unless that could be bytes.
-pub fn read(text: &[u8]) -> Option<(Reading, usize)> {
+pub fn read(text: &[u8]) -> Option<(ClockText, usize)> {
     let groups = Groups::at(text);
     if groups.count < 2 {
         return None;
@@ -76,20 +76,20 @@ pub fn read(text: &[u8]) -> Option<(Reading, usize)> {
     // `01:03:00:0F` and `01.03.0A` go on as hex.
     let goes_on = match text[len..] {
         [mark, next, ..] if mark == groups.marks[0] && next.is_ascii_hexdigit() => {
-            count < 4 && !matches!(reading, Reading::Date(_))
+            count < 4 && !matches!(reading, ClockText::Date(_))
         }
         [next, ..] => next.is_ascii_hexdigit(),
         [] => false,
     };
     let suffix = match (&reading, &text[len..]) {
-        (Reading::Date(_), [b'T' | b'_', ..]) | (Reading::Time(_), [b'Z', ..]) => 1,
-        (Reading::Time(_), [b'+' | b'-', _, _, b':', _, b'0' | b'5', ..]) => 6,
+        (ClockText::Date(_), [b'T' | b'_', ..]) | (ClockText::Time(_), [b'Z', ..]) => 1,
+        (ClockText::Time(_), [b'+' | b'-', _, _, b':', _, b'0' | b'5', ..]) => 6,
         _ => 0,
     };
     (!goes_on).then_some((reading, len + suffix))
 }
 
-fn time(groups: &Groups) -> Option<(Reading, usize)> {
+fn time(groups: &Groups) -> Option<(ClockText, usize)> {
     let Groups {
         values,
         widths,
@@ -101,7 +101,10 @@ fn time(groups: &Groups) -> Option<(Reading, usize)> {
             micros: seconds * SECOND + fraction.map_or(0, |index| groups.fraction(index)),
             is_precise: fraction.is_some(),
         };
-        Some((Reading::Time(stamp), fraction.map_or(3, |index| index + 1)))
+        Some((
+            ClockText::Time(stamp),
+            fraction.map_or(3, |index| index + 1),
+        ))
     };
     if count < 3 || marks[0] != b':' || widths[0] > 2 || widths[1] != 2 || values[1] > 59 {
         return None;
@@ -118,7 +121,7 @@ fn time(groups: &Groups) -> Option<(Reading, usize)> {
     }
 }
 
-fn date(groups: &Groups, text: &[u8]) -> Option<(Reading, usize)> {
+fn date(groups: &Groups, text: &[u8]) -> Option<(ClockText, usize)> {
     let (widths, marks) = (&groups.widths, &groups.marks);
     if groups.count < 3 || marks[0] != marks[1] || !matches!(marks[0], b'-' | b'.' | b'/') {
         return None;
@@ -129,15 +132,15 @@ fn date(groups: &Groups, text: &[u8]) -> Option<(Reading, usize)> {
     };
     match (&widths[..3], &groups.values[..3]) {
         ([4, 1..=2, 1..=2], &[year @ 1970..=2999, month @ 1..=12, day @ 1..=31]) => {
-            Some((Reading::Date(Some(days_from_civil(year, month, day))), 3))
+            Some((ClockText::Date(days_from_civil(year, month, day)), 3))
         }
-        ([1..=2, 1..=2, 4], _) => Some((Reading::Date(None), 3)),
-        ([1..=2, 1..=2, 2], _) if is_before_time() => Some((Reading::Date(None), 3)),
+        ([1..=2, 1..=2, 4], _) => Some((ClockText::Date(None), 3)),
+        ([1..=2, 1..=2, 2], _) if is_before_time() => Some((ClockText::Date(None), 3)),
         _ => None,
     }
 }
 
-fn dotted(groups: &Groups) -> Option<(Reading, usize)> {
+fn dotted(groups: &Groups) -> Option<(ClockText, usize)> {
     let dots = groups.marks[..groups.count - 1].iter();
     let count = 1 + dots.take_while(|&&mark| mark == b'.').count();
     let is_hex_pairs = groups.widths[..count].iter().all(|&width| width == 2);
@@ -147,9 +150,9 @@ fn dotted(groups: &Groups) -> Option<(Reading, usize)> {
                 micros: groups.values[0] * SECOND + groups.fraction(1),
                 is_precise: true,
             };
-            Some((Reading::Seconds(stamp), 2))
+            Some((ClockText::Seconds(stamp), 2))
         }
-        2..=4 if !is_hex_pairs => Some((Reading::Other, count)),
+        2..=4 if !is_hex_pairs => Some((ClockText::Other, count)),
         _ => None,
     }
 }

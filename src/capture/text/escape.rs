@@ -53,7 +53,7 @@ pub fn colour_code(text: &[u8]) -> Option<usize> {
     let escape = match text {
         [0x1B, ..] => 1,
         [b'\\', b'e', ..] => 2,
-        _ => numeric(text).filter(|(byte, _)| *byte == 0x1B)?.1,
+        _ => numeric(text).and_then(|(byte, len)| (byte == 0x1B).then_some(len))?,
     };
     let [b'[', rest @ ..] = &text[escape..] else {
         return None;

@@ -1,12 +1,13 @@
 //! Walks a text once, and puts whatever could be a byte on the sheet.
 
-use super::clock::{self, Reading};
+use super::clock::{self, ClockText};
 use super::escape::{self, Quote};
 use super::label::mix;
 use super::line::Line;
 use super::number::{MAX_WORD, Number};
 use super::run::Run;
-use super::sheet::{Cell, Notation, Radix, Sheet};
+use super::sheet::Values;
+use super::sheet::{Cell, CellSheet, Notation, Radix};
 use crate::capture::frames::{Direction, Edge};
 
 const MAX_CHUNK: usize = 1024;
@@ -33,7 +34,7 @@ pub struct Lexer {
 
 impl Lexer {
     /// Reads until the sheet has `cells`, or the text has been read up to `limit`.
-    pub fn fill(&mut self, text: &str, sheet: &mut Sheet, cells: usize, limit: usize) {
+    pub fn fill(&mut self, text: &str, sheet: &mut CellSheet, cells: usize, limit: usize) {
         let bytes = text.as_bytes();
         if self.line.number == 0 {
             self.start_line(bytes);
@@ -69,7 +70,7 @@ impl Lexer {
         (self.gap, self.blanks) = (0, 0);
     }
 
-    fn close_run(&mut self, text: &[u8], sheet: &mut Sheet, ends_line: bool) {
+    fn close_run(&mut self, text: &[u8], sheet: &mut CellSheet, ends_line: bool) {
         self.run.close(text, &mut self.line, sheet, ends_line);
     }
 
@@ -101,7 +102,7 @@ impl Lexer {
             && shown.all(|byte| printed.next() == Some(*byte))
     }
 
-    fn word(&mut self, text: &[u8], sheet: &mut Sheet) {
+    fn word(&mut self, text: &[u8], sheet: &mut CellSheet) {
         let start = self.position;
         if matches!(text[start..], [b'b', b'\'' | b'"', ..]) {
             self.position += 1;
@@ -135,7 +136,7 @@ impl Lexer {
         if let Some((frame, len)) = escape::base64_frame(&text[start..]) {
             let first = sheet.cells.len();
             self.position += len;
-            let cell = |byte| Cell::new(start..self.position, [Some(byte); 3]);
+            let cell = |byte| Cell::new(start..self.position, Values::from(byte));
             sheet.cells.extend(frame.into_iter().map(cell));
             return self.close_string(first, sheet);
         }
@@ -148,7 +149,7 @@ impl Lexer {
         (self.position, self.blanks, self.line.last_mark) = (start + len, 0, 0);
     }
 
-    fn time(&mut self, text: &[u8], sheet: &mut Sheet) -> bool {
+    fn time(&mut self, text: &[u8], sheet: &mut CellSheet) -> bool {
         let start = self.position;
         let last = self.run.numbers.last();
         let is_mid_list = last.is_some_and(|last| {
@@ -167,19 +168,19 @@ impl Lexer {
         }
         self.close_run(text, sheet, false);
         match reading {
-            Reading::Date(day) => self.line.day = day,
-            Reading::Time(stamp) => self.line.set_clock_time(stamp),
-            Reading::Seconds(stamp) => {
+            ClockText::Date(day) => self.line.day = day,
+            ClockText::Time(stamp) => self.line.set_clock_time(stamp),
+            ClockText::Seconds(stamp) => {
                 let is_in_row = matches!(text[..start], [.., b',' | b';' | b'\t']);
                 self.line.offer_seconds(stamp, is_in_row);
             }
-            Reading::Other => {}
+            ClockText::Other => {}
         }
         (self.position, self.time_end, self.blanks) = (start + len, start + len, 0);
         true
     }
 
-    fn mark(&mut self, text: &str, sheet: &mut Sheet) {
+    fn mark(&mut self, text: &str, sheet: &mut CellSheet) {
         let (start, bytes) = (self.position, text.as_bytes());
         let (before, rest) = bytes.split_at(start);
         let mark = text[start..].chars().next().unwrap_or(' ');
@@ -241,12 +242,12 @@ impl Lexer {
         }
     }
 
-    fn arrow(&mut self, direction: Direction, text: &[u8], sheet: &mut Sheet) {
+    fn arrow(&mut self, direction: Direction, text: &[u8], sheet: &mut CellSheet) {
         self.close_run(text, sheet, false);
         self.line.label.add_arrow(direction);
     }
 
-    fn open_quote(&mut self, mark: char, text: &[u8], start: usize, sheet: &mut Sheet) -> bool {
+    fn open_quote(&mut self, mark: char, text: &[u8], start: usize, sheet: &mut CellSheet) -> bool {
         let has_prefix = match text[..start] {
             [.., other, b'b' | b'u'] if other.is_ascii_alphanumeric() => return false,
             [.., b'b' | b'u'] => true,
@@ -262,7 +263,7 @@ impl Lexer {
         self.quote.is_some()
     }
 
-    fn string(&mut self, text: &str, quote: Quote, sheet: &mut Sheet) {
+    fn string(&mut self, text: &str, quote: Quote, sheet: &mut CellSheet) {
         let first = sheet.cells.len();
         while sheet.cells.len() - first < MAX_CHUNK {
             let start = self.position;
@@ -271,7 +272,7 @@ impl Lexer {
                     self.position += len;
                     sheet
                         .cells
-                        .push(Cell::new(start..self.position, [Some(byte); 3]));
+                        .push(Cell::new(start..self.position, Values::from(byte)));
                 }
                 Err(len) => {
                     (self.position, self.quote) = (start + len, None);
@@ -282,7 +283,7 @@ impl Lexer {
         self.close_string(first, sheet);
     }
 
-    fn close_string(&mut self, first: usize, sheet: &mut Sheet) {
+    fn close_string(&mut self, first: usize, sheet: &mut CellSheet) {
         let chunk = self.line.chunk(self.line.label, Notation::Escaped, None);
         self.line.note_data(&chunk, 0);
         sheet.close_chunk(first, chunk, Edge::Break, Some(Radix::Hex));

@@ -1,6 +1,8 @@
 //! Gathers the traffic that no frame took, and hands it on in the order of the text.
 
-use super::sheet::{Cell, Chunk, Notation, Sheet};
+use enum_map::EnumMap;
+
+use super::sheet::{Cell, CellSheet, Chunk, Notation};
 use crate::capture::frames::{Direction, Edge, Origin, Pairer, Stream};
 
 const MAX_LEN: usize = 1024;
@@ -12,15 +14,16 @@ pub struct Loose {
     edges: Vec<Edge>,
     origins: Vec<Origin>,
     /// What came last, since logs print parts of it again.
-    previous: (Vec<u8>, Origin),
+    previous_bytes: Vec<u8>,
+    previous_origin: Origin,
     /// How sound frames have been written, and under which labels.
-    notations: [bool; 5],
+    notations: EnumMap<Notation, bool>,
     labels: Vec<u32>,
 }
 
 impl Loose {
     pub fn learn(&mut self, chunk: &Chunk) {
-        self.notations[chunk.notation as usize] = true;
+        self.notations[chunk.notation] = true;
         if self.labels.len() < MAX_LABELS && !self.labels.contains(&chunk.origin.label) {
             self.labels.push(chunk.origin.label);
         }
@@ -42,10 +45,10 @@ impl Loose {
             !has_words || direction != Direction::Unknown || self.labels.contains(&label);
         !matches!(chunk.notation, Notation::Plain | Notation::Unspaced)
             || !self.has_seen_frames()
-            || (self.notations[chunk.notation as usize] && is_marked)
+            || (self.notations[chunk.notation] && is_marked)
     }
 
-    pub fn push(&mut self, sheet: &Sheet, cell: &Cell, pairer: &mut Pairer) {
+    pub fn push(&mut self, sheet: &CellSheet, cell: &Cell, pairer: &mut Pairer) {
         let byte = cell.radix.and_then(|radix| cell.value(radix));
         let Some(byte) = byte.filter(|_| self.is_traffic(sheet.chunk_of(cell))) else {
             return;
@@ -83,13 +86,13 @@ impl Loose {
             pairer.loose(stream, &|span| {
                 self.origins[span.start].through(&self.origins[span.end - 1])
             });
-            self.previous = (std::mem::take(&mut self.bytes), origin);
+            (self.previous_bytes, self.previous_origin) = (std::mem::take(&mut self.bytes), origin);
             self.edges.clear();
             self.origins.clear();
         }
         if let Some((frame, origin)) = next {
-            frame.clone_into(&mut self.previous.0);
-            self.previous.1 = origin;
+            frame.clone_into(&mut self.previous_bytes);
+            self.previous_origin = origin;
         }
     }
 
@@ -103,7 +106,7 @@ impl Loose {
         };
         let introduces =
             |other: Origin| origin.line == other.line && other.has_words && !origin.has_words;
-        is_part_of((&self.previous.0, self.previous.1))
-            || next.is_some_and(|next| is_part_of(next) || introduces(next.1))
+        is_part_of((&self.previous_bytes, self.previous_origin))
+            || next.is_some_and(|next @ (_, origin)| is_part_of(next) || introduces(origin))
     }
 }

@@ -1,42 +1,42 @@
 //! Reads traffic out of any text, with no pattern for any one tool.
 //!
-//! The lexer notes every possible byte on a sheet, a window of the text at a time. Readings then
+//! The lexer notes every possible byte on a sheet, a window of the text at a time. Interpretations then
 //! join the sheet's cells in different ways, and keep what the checksums confirm.
 
 mod clock;
 mod escape;
+mod interpretation;
 mod label;
 mod lexer;
 mod line;
 mod loose;
 mod number;
-mod readings;
 mod run;
 mod sheet;
 mod terminal;
 
+use interpretation::{FrameCells, FramesFound, FreeCell, Interpretation};
 use lexer::Lexer;
 use loose::Loose;
-use readings::{Claim, Harvest, Reading, Spare};
-use sheet::Sheet;
+use sheet::CellSheet;
 
-use super::frames::{Found, Pairer, Scanner};
+use super::frames::{FoundFrame, Pairer, Scanner};
 
 const WINDOW_CELLS: usize = 16_384;
 const WINDOW_TEXT: usize = 256 * 1024;
 /// Cells that wait for the next window, since a frame may start among them and end in it.
 const OVERLAP: usize = 2048;
-/// In text that yields nothing, each window tries only one in this many alternative readings.
-const BARREN_STRIDE: usize = 14;
+/// In text that yields nothing, each window tries only one in this many alternative interpretations.
+const FRAMELESS_STRIDE: usize = 14;
 
 #[derive(Default)]
 pub struct TextReader {
     lexer: Lexer,
-    sheet: Sheet,
+    sheet: CellSheet,
     loose: Loose,
     windows: usize,
-    /// Windows in a row in which the alternative readings had much to read and found nothing.
-    barren_windows: usize,
+    /// Windows in a row in which the alternative interpretations had much to read and found nothing.
+    frameless_windows: usize,
     /// Whether they found something in the last window.
     needs_alternatives: bool,
 }
@@ -56,12 +56,12 @@ impl TextReader {
         self.lexer.odd_words > 0
     }
 
-    /// The frames that the plain reading finds at the start of `text`.
-    pub fn sample(text: &str, scanner: &mut Scanner) -> Vec<Found> {
+    /// The frames that the plain interpretation finds at the start of `text`.
+    pub fn sample(text: &str, scanner: &mut Scanner) -> Vec<FoundFrame> {
         let mut reader = Self::default();
         (reader.lexer).fill(text, &mut reader.sheet, OVERLAP * 2, WINDOW_TEXT);
-        let claims = reader.read_plainly(scanner);
-        claims.into_iter().map(|claim| claim.found).collect()
+        let frames = reader.read_plainly(scanner);
+        frames.into_iter().map(|frame| frame.found).collect()
     }
 
     /// Reads one window, and says whether the text has ended.
@@ -77,9 +77,9 @@ impl TextReader {
         };
         if cut > 0 {
             pairer.is_brief = is_last && self.windows == 0 && cells < OVERLAP;
-            let mut claims = self.read_plainly(scanner);
-            self.read_otherwise(&mut claims, scanner, pairer);
-            self.hand_on(claims, cut, pairer);
+            let mut frames = self.read_plainly(scanner);
+            self.read_otherwise(&mut frames, scanner, pairer);
+            self.hand_on(frames, cut, pairer);
             self.windows += 1;
         }
         if is_last {
@@ -88,121 +88,127 @@ impl TextReader {
         is_last
     }
 
-    fn read_plainly(&mut self, scanner: &mut Scanner) -> Vec<Claim> {
-        let mut harvest = Harvest::default();
+    fn read_plainly(&mut self, scanner: &mut Scanner) -> Vec<FrameCells> {
+        let mut result = FramesFound::default();
         let mut all = 0..self.sheet.cells.len() as u32;
-        readings::PLAIN.read_lane(&self.sheet, &mut all, scanner, &mut harvest);
+        interpretation::PLAIN.read_lane(&self.sheet, &mut all, scanner, &mut result);
         // Logs that print a buffer again as it grows give a better frame under one label.
-        harvest
-            .claims
-            .retain(|claim| !claim.changes_label(&self.sheet));
-        self.take(&harvest.claims);
-        harvest.claims
+        result
+            .frames
+            .retain(|frame| !frame.changes_label(&self.sheet));
+        self.take(&result.frames);
+        result.frames
     }
 
-    fn take(&mut self, claims: &[Claim]) {
-        for claim in claims {
-            let first = &self.sheet.cells[claim.cells[0] as usize];
+    fn take(&mut self, frames: &[FrameCells]) {
+        for frame in frames {
+            let first = &self.sheet.cells[frame.cells[0] as usize];
             self.loose.learn(self.sheet.chunk_of(first));
-            for &index in &claim.cells {
+            for &index in &frame.cells {
                 self.sheet.cells[index as usize].is_taken = true;
             }
         }
     }
 
-    fn read_otherwise(&mut self, claims: &mut Vec<Claim>, scanner: &mut Scanner, pairer: &Pairer) {
+    fn read_otherwise(
+        &mut self,
+        frames: &mut Vec<FrameCells>,
+        scanner: &mut Scanner,
+        pairer: &Pairer,
+    ) {
         let is_left = |cell: &sheet::Cell| cell.radix.is_some() && !cell.is_taken;
         let is_short = self.windows == 0 && self.sheet.cells.len() < OVERLAP;
-        let is_plain = !self.needs_alternatives && !claims.is_empty();
+        let is_plain = !self.needs_alternatives && !frames.is_empty();
         let left = self.sheet.cells.iter().filter(|cell| is_left(cell)).count();
         if !is_short && is_plain && left == 0 {
             return;
         }
-        let spare = readings::spare_cells(&self.sheet);
-        let is_barren = claims.is_empty() || left * 4 > self.sheet.cells.len();
+        let free = interpretation::free_cells(&self.sheet);
+        let is_frameless = frames.is_empty() || left * 4 > self.sheet.cells.len();
         let mut units = [false; 256];
-        for claim in claims.iter() {
-            units[usize::from(claim.found.bytes[0])] = true;
+        for frame in frames.iter() {
+            units[usize::from(frame.found.bytes[0])] = true;
         }
-        let plain_count = claims.len();
-        for (turn, reading) in readings::alternatives().enumerate() {
-            let is_resting = is_barren && self.barren_windows >= 2 && claims.len() == plain_count;
-            if is_resting && turn % BARREN_STRIDE != self.windows % BARREN_STRIDE {
+        let plain_count = frames.len();
+        for (turn, interpretation) in interpretation::alternatives().enumerate() {
+            let is_resting =
+                is_frameless && self.frameless_windows >= 2 && frames.len() == plain_count;
+            if is_resting && turn % FRAMELESS_STRIDE != self.windows % FRAMELESS_STRIDE {
                 continue;
             }
-            let mut harvest = reading.harvest(&self.sheet, &spare, &mut scanner.clone());
-            // With so many readings of so many numbers, a lone frame from nowhere is chance.
-            let is_far_fetched = !is_short || (plain_count > 0 && reading.rearranges());
-            if is_far_fetched && harvest.claims.len() < 3 {
-                harvest.claims.retain(|claim| {
-                    let unit = claim.found.bytes[0];
+            let mut result = interpretation.find_frames(&self.sheet, &free, &mut scanner.clone());
+            // With so many interpretations of so many numbers, a lone frame from nowhere is chance.
+            let is_far_fetched = !is_short || (plain_count > 0 && interpretation.rearranges());
+            if is_far_fetched && result.frames.len() < 3 {
+                result.frames.retain(|frame| {
+                    let unit = frame.found.bytes[0];
                     units[usize::from(unit)] || pairer.has_seen(unit)
                 });
             }
-            if !harvest.claims.is_empty() {
-                self.take(&harvest.claims);
-                self.adopt(reading, &harvest, &spare);
+            if !result.frames.is_empty() {
+                self.take(&result.frames);
+                self.adopt(interpretation, &result, &free);
                 // A log that lists the fields of a frame does not show a second frame.
-                let recent = &claims[claims.len().saturating_sub(64)..];
-                harvest.claims.retain(|claim| {
-                    !claim.changes_label(&self.sheet)
+                let recent = &frames[frames.len().saturating_sub(64)..];
+                result.frames.retain(|frame| {
+                    !frame.changes_label(&self.sheet)
                         || !recent
                             .iter()
-                            .any(|known| known.found.bytes == claim.found.bytes)
+                            .any(|known| known.found.bytes == frame.found.bytes)
                 });
-                claims.append(&mut harvest.claims);
+                frames.append(&mut result.frames);
             }
         }
-        self.needs_alternatives = claims.len() > plain_count;
-        self.barren_windows = if is_barren && !self.needs_alternatives {
-            self.barren_windows + 1
+        self.needs_alternatives = frames.len() > plain_count;
+        self.frameless_windows = if is_frameless && !self.needs_alternatives {
+            self.frameless_windows + 1
         } else {
             0
         };
     }
 
-    /// Lets a reading that has proved right also decide which of the cells left are traffic.
-    fn adopt(&mut self, reading: Reading, harvest: &Harvest, spare: &[Spare]) {
-        let Sheet { cells, chunks } = &mut self.sheet;
-        if reading.excludes_neighbours() {
+    /// Lets an interpretation that has proved right also decide which of the cells left are traffic.
+    fn adopt(&mut self, interpretation: Interpretation, result: &FramesFound, free: &[FreeCell]) {
+        let CellSheet { cells, chunks } = &mut self.sheet;
+        if interpretation.excludes_neighbours() {
             let first_line = chunks[0].origin.line;
             let line = |cell: &sheet::Cell| {
                 (chunks[cell.chunk as usize].origin.line - first_line) as usize
             };
             let mut is_read = vec![false; cells.last().map_or(0, line) + 1];
-            let claimed = harvest.claims.iter().flat_map(|claim| &claim.cells);
-            for &index in claimed.chain(&harvest.proven) {
+            let framed = result.frames.iter().flat_map(|frame| &frame.cells);
+            for &index in framed.chain(&result.proven) {
                 is_read[line(&cells[index as usize])] = true;
             }
-            for spare in spare {
-                if is_read[line(&cells[spare.index])] {
-                    cells[spare.index].radix = None;
+            for free in free {
+                if is_read[line(&cells[free.index])] {
+                    cells[free.index].radix = None;
                 }
             }
         }
-        for &index in &harvest.proven {
+        for &index in &result.proven {
             let cell = &mut cells[index as usize];
-            if reading.excludes_neighbours() || cell.radix.is_some() {
-                cell.radix = reading.radix();
+            if interpretation.excludes_neighbours() || cell.radix.is_some() {
+                cell.radix = interpretation.radix();
             }
         }
     }
 
     /// Gives the pairer everything that starts before the cell `cut`.
-    fn hand_on(&mut self, claims: Vec<Claim>, cut: usize, pairer: &mut Pairer) {
-        let mut order: Vec<u64> = (claims.iter().zip(0..))
-            .map(|(claim, index)| u64::from(claim.cells[0]) << 32 | index)
+    fn hand_on(&mut self, frames: Vec<FrameCells>, cut: usize, pairer: &mut Pairer) {
+        let mut order: Vec<u64> = (frames.iter().zip(0..))
+            .map(|(frame, index)| u64::from(frame.cells[0]) << 32 | index)
             .collect();
         order.sort_unstable();
-        let mut claims: Vec<_> = claims.into_iter().map(Some).collect();
+        let mut frames: Vec<_> = frames.into_iter().map(Some).collect();
         let mut at = 0;
-        for claim in order
+        for frame in order
             .iter()
-            .filter_map(|key| claims[*key as u32 as usize].take())
+            .filter_map(|key| frames[*key as u32 as usize].take())
         {
-            let first = claim.cells[0] as usize;
+            let first = frame.cells[0] as usize;
             if first >= cut {
-                for index in claim.cells {
+                for index in frame.cells {
                     self.sheet.cells[index as usize].is_taken = false;
                 }
                 continue;
@@ -210,10 +216,10 @@ impl TextReader {
             self.hand_on_loose(at..first, pairer);
             at = first;
             let origin_at = |index: u32| self.sheet.origin_of(&self.sheet.cells[index as usize]);
-            let last = origin_at(claim.cells[claim.cells.len() - 1]);
-            let origin = origin_at(claim.cells[0]).through(&last);
-            self.loose.flush(Some((&claim.found.bytes, origin)), pairer);
-            pairer.frame(claim.found, origin);
+            let last = origin_at(frame.cells[frame.cells.len() - 1]);
+            let origin = origin_at(frame.cells[0]).through(&last);
+            self.loose.flush(Some((&frame.found.bytes, origin)), pairer);
+            pairer.frame(frame.found, origin);
         }
         self.hand_on_loose(at..cut, pairer);
         self.sheet.advance(cut);

@@ -2,6 +2,7 @@
 
 use super::label::Label;
 use super::sheet::Cell;
+use super::sheet::Values;
 
 /// Longer words are cut, so that no single step takes long.
 pub const MAX_WORD: usize = 2048;
@@ -115,7 +116,7 @@ impl Number {
             };
             if hex.is_some() || decimal.is_some() || rare.is_some() {
                 let start = self.start - usize::from(self.is_negative);
-                cells.push(Cell::new(start..self.end, [hex, decimal, rare]));
+                cells.push(Cell::new(start..self.end, Values { hex, decimal, rare }));
             }
             return;
         }
@@ -140,7 +141,11 @@ impl Number {
             let hex = pair(index);
             cells.push(Cell::new(
                 start..at + 2,
-                [hex, hex.filter(|_| self.is_prefixed), rare],
+                Values {
+                    hex,
+                    decimal: hex.filter(|_| self.is_prefixed),
+                    rare,
+                },
             ));
         }
     }

@@ -1,9 +1,11 @@
 //! Splits a row of numbers into chunks that are written alike, and judges which are traffic.
 
+use enum_map::EnumMap;
+
 use super::label::mix;
 use super::line::Line;
 use super::number::Number;
-use super::sheet::{Notation, Radix, Sheet};
+use super::sheet::{CellSheet, Notation, Radix};
 use crate::capture::frames::{Direction, Edge};
 
 const LIST_MARKS: [&[u8]; 4] = [b",", b"][", b"}{", b">"];
@@ -15,7 +17,7 @@ pub struct Run {
     /// How the last unmistakable bytes were written. A short tail is read like them.
     pub habit: Option<Habit>,
     /// The labels of the last unmistakable bytes in each direction.
-    labels: [Option<u32>; 3],
+    labels: EnumMap<Direction, Option<u32>>,
 }
 
 #[derive(Clone, Copy)]
@@ -26,7 +28,7 @@ pub struct Habit {
 }
 
 impl Run {
-    pub fn close(&mut self, text: &[u8], line: &mut Line, sheet: &mut Sheet, ends_line: bool) {
+    pub fn close(&mut self, text: &[u8], line: &mut Line, sheet: &mut CellSheet, ends_line: bool) {
         if self.numbers.is_empty() {
             return;
         }
@@ -72,7 +74,8 @@ impl Run {
             _ if gap == leader => (leader, lead + 1),
             _ => (leader, lead - 1),
         };
-        gaps.rev().fold((0, 0), vote).0
+        let (leader, _) = gaps.rev().fold((0, 0), vote);
+        leader
     }
 
     /// `ends_line` is absent for an offset or a count beside the bytes.
@@ -81,7 +84,7 @@ impl Run {
         text: &[u8],
         numbers: &[Number],
         line: &mut Line,
-        sheet: &mut Sheet,
+        sheet: &mut CellSheet,
         ends_line: Option<bool>,
     ) {
         let first_cell = sheet.cells.len();
@@ -112,7 +115,10 @@ impl Run {
             (Some(usual), _) => usual == notation,
         };
         let has_known_label = chunk.origin.has_words
-            && self.labels.contains(&Some(chunk.origin.label))
+            && self
+                .labels
+                .values()
+                .any(|label| *label == Some(chunk.origin.label))
             && !line.has_data;
         let is_assigned = text[..head.start].ends_with(b"=");
         let is_tail = is_usual
@@ -134,7 +140,7 @@ impl Run {
         if is_data && is_unmistakable {
             if !head.is_prefixed && numbers.iter().any(|number| number.has_letters) {
                 for cell in &mut sheet.cells[first_cell..] {
-                    cell.values[Radix::Decimal as usize] = None;
+                    cell.values.decimal = None;
                 }
             }
             let may_be_unpadded = notation == Notation::Padded && !is_padded_hex(numbers);
@@ -148,7 +154,7 @@ impl Run {
                 separator,
                 radix,
             });
-            self.labels[chunk.origin.direction as usize] = Some(chunk.origin.label);
+            self.labels[chunk.origin.direction] = Some(chunk.origin.label);
         }
         let edge = if has_colon { Edge::Colon } else { Edge::Break };
         sheet.close_chunk(first_cell, chunk, edge, is_data.then_some(radix));

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::capture::frames::{Edge, Origin};
+use enum_map::Enum;
+
+use crate::capture::frames::{Edge, Origin, SourceSpan};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Radix {
@@ -12,7 +14,7 @@ pub enum Radix {
     Rare,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Enum)]
 pub enum Notation {
     /// `0x1`, `01h`
     Prefixed,
@@ -37,13 +39,31 @@ impl Notation {
     }
 }
 
+/// The byte that some text spells in each `Radix`.
+#[derive(Debug, Clone, Copy)]
+pub struct Values {
+    pub hex: Option<u8>,
+    pub decimal: Option<u8>,
+    pub rare: Option<u8>,
+}
+
+impl From<u8> for Values {
+    /// For a byte that can be read in one way only.
+    fn from(byte: u8) -> Self {
+        Self {
+            hex: Some(byte),
+            decimal: Some(byte),
+            rare: Some(byte),
+        }
+    }
+}
+
 /// One possible byte.
 #[derive(Debug, Clone, Copy)]
 pub struct Cell {
     pub start: u32,
     pub end: u32,
-    /// Its value in each `Radix`.
-    pub values: [Option<u8>; 3],
+    pub values: Values,
     pub chunk: u32,
     pub edge: Edge,
     /// How to read it, when it looks like traffic and not like a count or a counter.
@@ -52,7 +72,7 @@ pub struct Cell {
 }
 
 impl Cell {
-    pub fn new(span: Range<usize>, values: [Option<u8>; 3]) -> Self {
+    pub fn new(span: Range<usize>, values: Values) -> Self {
         Self {
             start: span.start as u32,
             end: span.end as u32,
@@ -65,7 +85,11 @@ impl Cell {
     }
 
     pub fn value(&self, radix: Radix) -> Option<u8> {
-        self.values[radix as usize]
+        match radix {
+            Radix::Hex => self.values.hex,
+            Radix::Decimal => self.values.decimal,
+            Radix::Rare => self.values.rare,
+        }
     }
 }
 
@@ -77,12 +101,12 @@ pub struct Chunk {
 }
 
 #[derive(Default)]
-pub struct Sheet {
+pub struct CellSheet {
     pub cells: Vec<Cell>,
     pub chunks: Vec<Chunk>,
 }
 
-impl Sheet {
+impl CellSheet {
     /// Makes a chunk of the cells from `first` on.
     pub fn close_chunk(&mut self, first: usize, chunk: Chunk, edge: Edge, radix: Option<Radix>) {
         let index = self.chunks.len() as u32;
@@ -102,7 +126,10 @@ impl Sheet {
 
     pub fn origin_of(&self, cell: &Cell) -> Origin {
         Origin {
-            source: Some((cell.start, cell.end)),
+            source: Some(SourceSpan {
+                start: cell.start,
+                end: cell.end,
+            }),
             ..self.chunk_of(cell).origin
         }
     }

@@ -29,30 +29,52 @@ pub enum Input {
     Frame,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Caption {
+    pub label: &'static str,
+    pub example: &'static str,
+    /// What the field starts as. Nothing that would be written has a default.
+    pub initial: &'static str,
+}
+
 impl Input {
-    /// Its label, an example, and what it starts as. Nothing that would be written has a default.
+    #[deprecated = "use `caption`"]
     pub fn words(self) -> (&'static str, &'static str, &'static str) {
+        let Caption {
+            label,
+            example,
+            initial,
+        } = self.caption();
+        (label, example, initial)
+    }
+
+    pub fn caption(self) -> Caption {
+        let caption = |label, example, initial| Caption {
+            label,
+            example,
+            initial,
+        };
         match self {
-            Self::Unit => ("Unit", "0-255", "1"),
-            Self::Address => ("Address", "17 or 0x0011", "0"),
-            Self::Quantity => ("Quantity", "", "1"),
-            Self::WriteAddress => ("Write address", "17 or 0x0011", ""),
-            Self::Value => ("Value", "127, -5 or 0x7F", ""),
-            Self::Values => ("Values", "30 0 0x28", ""),
-            Self::State => ("State", "on or off", ""),
-            Self::States => ("States", "1 0 0 1", ""),
-            Self::AndMask => ("AND mask", "0x00F2", ""),
-            Self::OrMask => ("OR mask", "0x0025", ""),
-            Self::SubFunction => ("Sub-function", "0 is loopback", "0"),
-            Self::Data => ("Data (hex)", "A5 37", "00 00"),
-            Self::File => ("File", "", "1"),
-            Self::Record => ("Record", "", "0"),
-            Self::Mode => ("Mode", "1 basic to 4 single", "1"),
-            Self::Object => ("Object", "", "0"),
-            Self::Register => ("Register", "0-255", "0"),
-            Self::Bit => ("Bit", "0-15", "0"),
-            Self::Text => ("Text", "up to 26 characters", ""),
-            Self::Frame => ("Frame (hex)", "01 03 00 00 00 01", ""),
+            Self::Unit => caption("Unit", "0-255", "1"),
+            Self::Address => caption("Address", "17 or 0x0011", "0"),
+            Self::Quantity => caption("Quantity", "", "1"),
+            Self::WriteAddress => caption("Write address", "17 or 0x0011", ""),
+            Self::Value => caption("Value", "127, -5 or 0x7F", ""),
+            Self::Values => caption("Values", "30 0 0x28", ""),
+            Self::State => caption("State", "on or off", ""),
+            Self::States => caption("States", "1 0 0 1", ""),
+            Self::AndMask => caption("AND mask", "0x00F2", ""),
+            Self::OrMask => caption("OR mask", "0x0025", ""),
+            Self::SubFunction => caption("Sub-function", "0 is loopback", "0"),
+            Self::Data => caption("Data (hex)", "A5 37", "00 00"),
+            Self::File => caption("File", "", "1"),
+            Self::Record => caption("Record", "", "0"),
+            Self::Mode => caption("Mode", "1 basic to 4 single", "1"),
+            Self::Object => caption("Object", "", "0"),
+            Self::Register => caption("Register", "0-255", "0"),
+            Self::Bit => caption("Bit", "0-15", "0"),
+            Self::Text => caption("Text", "up to 26 characters", ""),
+            Self::Frame => caption("Frame (hex)", "01 03 00 00 00 01", ""),
         }
     }
 }
@@ -70,7 +92,11 @@ impl Notation {
     pub const ALL: [Self; 3] = [Self::Wire, Self::OneBased, Self::Reference];
 
     pub fn label(self) -> &'static str {
-        ["From 0, as on the wire", "From 1", "Reference (40001)"][self as usize]
+        match self {
+            Self::Wire => "From 0, as on the wire",
+            Self::OneBased => "From 1",
+            Self::Reference => "Reference (40001)",
+        }
     }
 
     pub fn address(self, table: Table, text: &str) -> Result<u16, String> {

@@ -4,6 +4,6 @@ mod fields;
 mod forms;
 mod watch;
 
-pub use fields::{Fields, FormError, Input, Notation};
+pub use fields::{Caption, Fields, FormError, Input, Notation};
 pub use forms::{Form, forms, raw_frame};
 pub use watch::{TableRow, Watch, watch_range};

@@ -4,7 +4,7 @@ use super::{Fields, FormError, Input};
 use crate::capture::Outcome;
 use crate::master::refusal::Refusal;
 use crate::master::{Bus, BusError};
-use crate::profile::{DataType, Order, Raw, significant};
+use crate::profile::{ByteOrder, DataType, Raw, significant};
 use crate::protocol::Protocol;
 use crate::protocol::checksum::pdu_of;
 use crate::protocol::modbus::{
@@ -76,7 +76,7 @@ impl Watch {
         Ok(())
     }
 
-    pub fn rows(&self, data_type: DataType, order: Order) -> Vec<TableRow> {
+    pub fn rows(&self, data_type: DataType, order: ByteOrder) -> Vec<TableRow> {
         let width = match data_type {
             _ if self.table.holds_bits() => 1,
             DataType::Text => TEXT_REGISTERS_PER_ROW,

@@ -21,7 +21,7 @@ pub(super) struct Habits {
     /// Requests unanswered in a row, the first of which came straight after another unit's reply.
     missed_turns: usize,
     /// From a device that sends its whole bit word, one byte is a reply cut short.
-    whole_word_credit: u8,
+    short_replies_to_refuse: u8,
     /// The length of its MyIO read replies, once an unambiguous one has shown it.
     pub myio_read_len: Option<usize>,
 }
@@ -33,7 +33,7 @@ impl Habits {
     }
 
     pub fn may_shorten_bit_word(&self) -> bool {
-        self.whole_word_credit == 0
+        self.short_replies_to_refuse == 0
     }
 
     pub fn learn(
@@ -68,10 +68,10 @@ impl Habits {
             Outcome::Answered
                 if exchange.takes_one_byte && reply_len > Some(ONE_BYTE_REPLY_LEN) =>
             {
-                self.whole_word_credit = REPLIES_TO_CHANGE_HABIT;
+                self.short_replies_to_refuse = REPLIES_TO_CHANGE_HABIT;
             }
             Outcome::Damaged if exchange.takes_one_byte && reply_len.is_none() => {
-                self.whole_word_credit = self.whole_word_credit.saturating_sub(1);
+                self.short_replies_to_refuse = self.short_replies_to_refuse.saturating_sub(1);
             }
             _ => {}
         }

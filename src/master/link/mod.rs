@@ -3,7 +3,7 @@
 mod damage;
 mod echo;
 mod habits;
-mod owed;
+mod outstanding;
 mod search;
 mod sorting;
 
@@ -14,8 +14,8 @@ use std::time::Duration;
 use damage::ends_in_spoiled_reply;
 use echo::EchoEvidence;
 use habits::{Habits, LONGEST_TURN_PAUSE};
-use owed::OwedReplies;
-use search::Search;
+use outstanding::OutstandingRequests;
+use search::ReplySearch;
 use sorting::Sorter;
 
 use super::Exchange;
@@ -30,7 +30,7 @@ const MAX_RECEIVED: usize = 4 * MAX_FRAME_LEN;
 /// What a probe allows for: an exception or one register. A longer reply extends the wait.
 const SHORT_REPLY_LEN: usize = 7;
 
-struct Flight {
+struct InFlight {
     exchange: Exchange,
     sent_at: Duration,
     /// The timeout, with wire time.
@@ -42,7 +42,7 @@ struct Flight {
 pub(super) struct Link {
     protocol: Protocol,
     line: LineSettings,
-    flight: Option<Flight>,
+    flight: Option<InFlight>,
     received: Vec<u8>,
     first_byte_at: Duration,
     last_byte_at: Duration,
@@ -55,7 +55,7 @@ pub(super) struct Link {
     guard_until: Duration,
     last_sent: Vec<u8>,
     echo: EchoEvidence,
-    owed: OwedReplies,
+    outstanding: OutstandingRequests,
     habits: [Habits; 256],
 }
 
@@ -74,7 +74,7 @@ impl Link {
             guard_until: now + ADAPTER_GAP,
             last_sent: Vec::new(),
             echo: EchoEvidence::default(),
-            owed: OwedReplies::default(),
+            outstanding: OutstandingRequests::default(),
             habits: [Habits::default(); 256],
         }
     }
@@ -123,9 +123,9 @@ impl Link {
         (self.idle_since + self.line.silence()).max(self.guard_until)
     }
 
-    /// When no reply that is still owed could be taken for this one's.
+    /// When no reply that is still outstanding could be taken for this one's.
     pub fn cleared_at(&self, exchange: &Exchange) -> Duration {
-        self.owed
+        self.outstanding
             .clear_for(exchange, self.protocol.may_write(&exchange.frame))
     }
 
@@ -152,7 +152,7 @@ impl Link {
             self.changes_unit(&exchange) && now < self.last_byte_at + LONGEST_TURN_PAUSE;
         self.idle_since = now + self.line.wire_time(exchange.frame.len());
         self.last_sent.clone_from(&exchange.frame);
-        self.flight = Some(Flight {
+        self.flight = Some(InFlight {
             exchange,
             sent_at: now,
             window,
@@ -197,7 +197,7 @@ impl Link {
         self.searched_when_quiet = is_quiet;
         let exchange = &flight.exchange;
         let expects_reply = self.protocol.expects_reply(&exchange.frame);
-        let search = Search {
+        let search = ReplySearch {
             protocol: self.protocol,
             exchange,
             echo_is_ruled_out: self.echo.is_ruled_out(),
@@ -215,10 +215,10 @@ impl Link {
             is_spoiled || matches!(transaction.outcome, Outcome::Answered | Outcome::Refused);
         if device_has_spoken {
             self.idle_since = self.last_byte_at;
-            self.owed
+            self.outstanding
                 .note_answered(&flight.exchange, flight.sent_at, flight.window);
         } else if expects_reply {
-            self.owed
+            self.outstanding
                 .note_unanswered(&flight.exchange, flight.sent_at, flight.window);
             if !flight.exchange.is_probe {
                 self.keep_quiet_until(now.max(flight.sent_at + flight.window) + flight.window);
@@ -237,7 +237,7 @@ impl Link {
         })
     }
 
-    fn conclude(&mut self, flight: &Flight, reply: Option<Range<usize>>) -> Transaction {
+    fn conclude(&mut self, flight: &InFlight, reply: Option<Range<usize>>) -> Transaction {
         let (bytes, exchange) = (mem::take(&mut self.received), &flight.exchange);
         let mut pieces = vec![Piece::new(
             PieceKind::Request,
@@ -276,7 +276,7 @@ impl Link {
         }
     }
 
-    fn learn(&mut self, flight: &Flight, transaction: &Transaction) {
+    fn learn(&mut self, flight: &InFlight, transaction: &Transaction) {
         let is_answered = matches!(transaction.outcome, Outcome::Answered | Outcome::Refused);
         let is_silent = transaction.pieces.len() == 1;
         if transaction
@@ -296,7 +296,7 @@ impl Link {
     }
 
     /// A reply that is still arriving is given the time to finish.
-    fn timeout_at(&self, flight: &Flight) -> Duration {
+    fn timeout_at(&self, flight: &InFlight) -> Duration {
         let due = flight.sent_at + flight.window;
         let latest = due + self.line.wire_time(MAX_FRAME_LEN) + ADAPTER_GAP;
         let is_mid_frame = !self.received.is_empty() && self.received != flight.exchange.frame;
@@ -320,7 +320,7 @@ impl Link {
             protocol: self.protocol,
             awaiting,
             last_sent: &self.last_sent,
-            owed: &mut self.owed,
+            outstanding: &mut self.outstanding,
             now: self.last_byte_at,
         }
     }

@@ -8,7 +8,7 @@ use crate::master::Exchange;
 use crate::protocol::checksum::{Checksum, check_crc, pdu_of};
 use crate::protocol::{Length, MAX_FRAME_LEN, MIN_FRAME_LEN, Protocol, Role, myio};
 
-pub(super) struct Search<'a> {
+pub(super) struct ReplySearch<'a> {
     pub protocol: Protocol,
     pub exchange: &'a Exchange,
     pub echo_is_ruled_out: bool,
@@ -17,7 +17,7 @@ pub(super) struct Search<'a> {
     pub habits: Habits,
 }
 
-impl Search<'_> {
+impl ReplySearch<'_> {
     pub fn reply_in(&self, bytes: &[u8]) -> Option<Range<usize>> {
         let request = &self.exchange.frame;
         let first_copy = position_of(request, bytes).map(|at| at..at + request.len());

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::damage::{damaged_reply, ends_in_spoiled_reply};
 use super::echo::fragment_at;
-use super::owed::OwedReplies;
+use super::outstanding::OutstandingRequests;
 use crate::capture::{Piece, PieceKind};
 use crate::master::Exchange;
 use crate::protocol::checksum::{Checksum, check_crc, pdu_of};
@@ -15,7 +15,7 @@ pub(super) struct Sorter<'a> {
     /// The request that these bytes came after, while its reply is awaited.
     pub awaiting: Option<&'a Exchange>,
     pub last_sent: &'a [u8],
-    pub owed: &'a mut OwedReplies,
+    pub outstanding: &'a mut OutstandingRequests,
     pub now: Duration,
 }
 
@@ -58,7 +58,9 @@ impl Sorter<'_> {
         // A reply is tried first, because one with a stray 00 after it can pass for a request.
         let reply = self.frame_at(Role::Response, bytes);
         if let Some(frame) = reply
-            && let latency @ Some(_) = self.owed.settle(self.protocol, frame, self.now)
+            && let latency @ Some(_) =
+                self.outstanding
+                    .match_late_reply(self.protocol, frame, self.now)
         {
             return piece(PieceKind::LateReply { latency }, frame);
         }

@@ -18,7 +18,7 @@ struct Answers {
     description: Vec<String>,
 }
 
-struct Interview<'a> {
+struct Identifier<'a> {
     bus: &'a Bus,
     timeout: Duration,
     unit: u8,
@@ -37,7 +37,7 @@ pub(super) async fn identify(
         * 3
         / 2
         + Duration::from_millis(100);
-    let interview = Interview {
+    let interview = Identifier {
         bus,
         timeout,
         unit: found.unit,
@@ -114,7 +114,7 @@ impl Answers {
     }
 }
 
-impl Interview<'_> {
+impl Identifier<'_> {
     async fn reply_to(&self, frame: Vec<u8>) -> Result<Vec<u8>, BusError> {
         let exchange = Exchange::probe(frame, self.timeout);
         let mut transaction = self.bus.send(exchange.clone()).await?;

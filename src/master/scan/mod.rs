@@ -52,7 +52,7 @@ pub async fn scan(
     on_event: &dyn Fn(Event) -> bool,
 ) -> Result<(), BusError> {
     let passes = plan::passes(bus.protocol(), scope);
-    let mut scanner = Scanner {
+    let mut scanner = ScanRun {
         bus,
         library,
         on_event,
@@ -71,7 +71,7 @@ pub async fn scan(
     Ok(())
 }
 
-struct Scanner<'a> {
+struct ScanRun<'a> {
     bus: &'a Bus,
     library: &'a Library,
     on_event: &'a dyn Fn(Event) -> bool,
@@ -82,7 +82,7 @@ struct Scanner<'a> {
     is_stopped: bool,
 }
 
-impl Scanner<'_> {
+impl ScanRun<'_> {
     async fn sweep(&mut self, pass: &Pass) -> Result<(), BusError> {
         for unit in pass.units.clone() {
             if !self.report_progress(pass, unit) {
@@ -205,7 +205,7 @@ impl Scanner<'_> {
 
     /// Returns whether to go on.
     fn report_progress(&mut self, pass: &Pass, unit: u8) -> bool {
-        let time_left = pass.time_from(unit) + self.passes.iter().map(Pass::time).sum();
+        let time_left = pass.time_from(unit) + self.passes.iter().map(Pass::time).sum::<Duration>();
         let fraction = 1.0 - pass.time_from(unit).as_secs_f64() / pass.time().as_secs_f64();
         self.is_stopped |= !(self.on_event)(Event::Progress {
             pass: pass.clone(),

@@ -30,13 +30,13 @@ const CODE_PAGES: [(&str, &str); 5] = [
 ];
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Decoded {
+pub struct DecodedText {
     pub text: String,
     /// The label that a browser's `TextDecoder` knows the encoding by.
     pub encoding: &'static str,
 }
 
-impl Decoded {
+impl DecodedText {
     /// A legacy code page leaves no mark in the file, so the user should be able to overrule it.
     pub fn is_guess(&self) -> bool {
         !self.encoding.starts_with("utf")
@@ -50,7 +50,7 @@ impl Decoded {
 }
 
 /// Never fails. The byte-order mark is dropped and line ends are left alone.
-pub fn decode_text(bytes: &[u8]) -> Decoded {
+pub fn decode_text(bytes: &[u8]) -> DecodedText {
     let (text, encoding) = match bytes {
         [0xFF, 0xFE, rest @ ..] => (utf16(rest, u16::from_le_bytes), "utf-16le"),
         [0xFE, 0xFF, rest @ ..] => (utf16(rest, u16::from_be_bytes), "utf-16be"),
@@ -60,7 +60,7 @@ pub fn decode_text(bytes: &[u8]) -> Decoded {
         _ if is_mostly_utf8(bytes) => (utf8(bytes), "utf-8"),
         _ => legacy(bytes),
     };
-    Decoded { text, encoding }
+    DecodedText { text, encoding }
 }
 
 /// ASCII saved as UTF-16 has a zero in one half of each unit.
@@ -91,7 +91,8 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
 
 /// A stray byte is most often a letter typed in an editor that assumed Windows-1252.
 fn utf8(bytes: &[u8]) -> String {
-    let western: Vec<char> = CODE_PAGES[0].1.chars().collect();
+    let [(_, upper_half), ..] = CODE_PAGES;
+    let western: Vec<char> = upper_half.chars().collect();
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
@@ -114,7 +115,8 @@ fn legacy(bytes: &[u8]) -> (String, &'static str) {
     for (label, upper_half) in CODE_PAGES {
         let table: Vec<char> = upper_half.chars().collect();
         let score = plausibility(sample, &table);
-        if score > best.0 {
+        let (best_score, ..) = best;
+        if score > best_score {
             best = (score, label, table);
         }
     }

@@ -5,9 +5,9 @@
 
 mod cell;
 pub mod encoding;
-mod entry;
 mod exchange;
 mod grid;
+mod map;
 mod questions;
 mod refusal;
 mod resolve;
@@ -23,8 +23,8 @@ pub use refusal::{MAX_FILE_BYTES, Refusal};
 pub use review::slug;
 pub use role::Role;
 
-use entry::Entry;
-use review::Outcome;
+use map::MapEntry;
+use review::RowOutcome;
 
 /// `preview` across the boundary of the on-demand module. The request is JSON of
 /// `(Choices, wants_points)`, and the reply is JSON of `Result<Preview, String>`.
@@ -44,18 +44,19 @@ pub fn preview(file: &[u8], choices: &Choices, wants_points: bool) -> Result<Pre
             map.entries[index].mend(*role, cell::text::tidy(text));
         }
     }
-    let survey = resolve::Survey::new(&map);
+    let survey = resolve::MapSurvey::new(&map);
     let outcomes = review::outcomes(&survey, choices);
-    let count =
-        |test: &dyn Fn(&Outcome) -> bool| outcomes.iter().filter(|outcome| test(outcome)).count();
+    let count = |test: &dyn Fn(&RowOutcome) -> bool| {
+        outcomes.iter().filter(|outcome| test(outcome)).count()
+    };
     let search = choices.filter.search.to_lowercase();
-    let matching: Vec<(&Entry, &Outcome)> = (map.entries.iter().zip(&outcomes))
+    let matching: Vec<(&MapEntry, &RowOutcome)> = (map.entries.iter().zip(&outcomes))
         .filter(|(entry, outcome)| !choices.filter.only_reported || is_to_check(entry, outcome))
         .filter(|(entry, _)| {
             search.is_empty()
                 || entry
                     .cells
-                    .iter()
+                    .values()
                     .any(|cell| cell.to_lowercase().contains(&search))
         })
         .collect();
@@ -94,11 +95,11 @@ pub fn preview(file: &[u8], choices: &Choices, wants_points: bool) -> Result<Pre
 }
 
 /// A row stays listed while it is being mended.
-fn is_to_check(entry: &Entry, outcome: &Outcome) -> bool {
+fn is_to_check(entry: &MapEntry, outcome: &RowOutcome) -> bool {
     !entry.mended.is_empty() || !outcome.remarks.is_empty() && !outcome.is_left_out
 }
 
-fn row(entry: &Entry, outcome: &Outcome, choices: &Choices) -> Row {
+fn row(entry: &MapEntry, outcome: &RowOutcome, choices: &Choices) -> Row {
     let open = outcome
         .asked
         .iter()
@@ -107,7 +108,7 @@ fn row(entry: &Entry, outcome: &Outcome, choices: &Choices) -> Row {
         key: entry.key,
         origin: entry.origin.clone(),
         written: entry.written.clone(),
-        cells: entry.cells.to_vec(),
+        cells: entry.cells.values().cloned().collect(),
         point: outcome.point.clone(),
         open: open.flat_map(|topic| topic.governs()).copied().collect(),
         is_left_out: outcome.is_left_out,

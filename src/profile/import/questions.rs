@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::cell::text::is_one_of;
-use super::resolve::{self, Survey};
-use super::review::Outcome;
-use super::topic::{Asker, Topic};
+use super::resolve::{self, MapSurvey};
+use super::review::RowOutcome;
+use super::topic::{AnswerLookup, Topic};
 use super::wording::Setting;
 use super::{Choices, Question};
 use crate::profile::DataType;
@@ -13,7 +13,7 @@ use crate::profile::DataType;
 /// Beyond these, rows of unknown types are only listed.
 const MAX_OPTIONAL: usize = 6;
 
-pub fn gather(survey: &Survey, outcomes: &[Outcome], choices: &Choices) -> Vec<Question> {
+pub fn gather(survey: &MapSurvey, outcomes: &[RowOutcome], choices: &Choices) -> Vec<Question> {
     let mut rows: BTreeMap<&Topic, Vec<usize>> = BTreeMap::new();
     for (index, outcome) in outcomes.iter().enumerate() {
         outcome
@@ -51,7 +51,7 @@ pub fn gather(survey: &Survey, outcomes: &[Outcome], choices: &Choices) -> Vec<Q
 }
 
 /// A row is a good test if the user knows roughly what it should read, and it is seldom zero.
-fn how_telling(outcome: &Outcome) -> u8 {
+fn how_telling(outcome: &RowOutcome) -> u8 {
     match &outcome.point {
         None => 0,
         Some(point)
@@ -68,7 +68,7 @@ fn how_telling(outcome: &Outcome) -> u8 {
 }
 
 fn question(
-    survey: &Survey,
+    survey: &MapSurvey,
     topic: &Topic,
     index: usize,
     rows: &[usize],
@@ -86,14 +86,14 @@ fn question(
     for option in question
         .options
         .iter_mut()
-        .filter(|_| *topic != Topic::Columns)
+        .filter(|_| *topic != Topic::Headings)
     {
         let answers = [
             &choices.answers[..],
             &[(question.id.clone(), option.id.clone())],
         ]
         .concat();
-        let tried = resolve::point(survey, index, &mut Asker::new(&answers));
+        let tried = resolve::point(survey, index, &mut AnswerLookup::new(&answers));
         option.sample = tried
             .ok()
             .map(|(point, _)| point)

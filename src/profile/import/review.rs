@@ -3,21 +3,21 @@
 use std::collections::BTreeMap;
 
 use super::cell::text::{fold, quoted};
-use super::resolve::{self, Survey};
-use super::topic::{Asker, Topic};
+use super::resolve::{self, MapSurvey};
+use super::topic::{AnswerLookup, Topic};
 use super::{Choices, Remark};
 use crate::profile::{DataType, Point, Profile, ProfileFile};
 use crate::protocol::modbus::AddressRange;
 
 #[derive(Default)]
-pub struct Outcome {
+pub struct RowOutcome {
     pub point: Option<Point>,
     pub is_left_out: bool,
     pub remarks: Vec<Remark>,
     pub asked: Vec<Topic>,
 }
 
-impl Outcome {
+impl RowOutcome {
     fn left_out(code: &str, reason: &str) -> Self {
         Self {
             is_left_out: true,
@@ -32,8 +32,8 @@ impl Outcome {
     }
 }
 
-pub fn outcomes(survey: &Survey, choices: &Choices) -> Vec<Outcome> {
-    let mut outcomes: Vec<Outcome> = (0..survey.map.entries.len())
+pub fn outcomes(survey: &MapSurvey, choices: &Choices) -> Vec<RowOutcome> {
+    let mut outcomes: Vec<RowOutcome> = (0..survey.map.entries.len())
         .map(|index| outcome(survey, index, choices))
         .collect();
     if !survey.map.stated.is_exact {
@@ -46,20 +46,20 @@ pub fn outcomes(survey: &Survey, choices: &Choices) -> Vec<Outcome> {
     outcomes
 }
 
-fn outcome(survey: &Survey, index: usize, choices: &Choices) -> Outcome {
+fn outcome(survey: &MapSurvey, index: usize, choices: &Choices) -> RowOutcome {
     let entry = &survey.map.entries[index];
     if choices.left_out.contains(&entry.key) {
-        return Outcome::left_out("left-out", "You left it out.");
+        return RowOutcome::left_out("left-out", "You left it out.");
     }
     if resolve::is_filler(entry) {
-        return Outcome::left_out("filler", "It is only a placeholder.");
+        return RowOutcome::left_out("filler", "It is only a placeholder.");
     }
-    let mut asker = Asker::new(&choices.answers);
+    let mut asker = AnswerLookup::new(&choices.answers);
     let (point, remarks) = match resolve::point(survey, index, &mut asker) {
         Ok((point, remarks)) => (Some(point), remarks),
         Err(reason) => (None, vec![reason]),
     };
-    Outcome {
+    RowOutcome {
         point,
         is_left_out: false,
         remarks,
@@ -68,7 +68,7 @@ fn outcome(survey: &Survey, index: usize, choices: &Choices) -> Outcome {
 }
 
 /// Some tables give each register of a long value a row, under the same name.
-fn drop_second_halves(outcomes: &mut [Outcome]) {
+fn drop_second_halves(outcomes: &mut [RowOutcome]) {
     let mut whole = 0;
     for index in 1..outcomes.len() {
         let is_part = outcomes[whole]
@@ -81,7 +81,7 @@ fn drop_second_halves(outcomes: &mut [Outcome]) {
                 inside && whole.table == part.table && whole.name == part.name
             });
         if is_part {
-            outcomes[index] = Outcome::left_out("filler", "It is the rest of the value above.");
+            outcomes[index] = RowOutcome::left_out("filler", "It is the rest of the value above.");
         } else {
             whole = index;
         }
@@ -100,9 +100,9 @@ pub fn slug(text: &str) -> String {
     slug.trim_end_matches('-').into()
 }
 
-fn assign_ids(outcomes: &mut [Outcome]) {
+fn assign_ids(outcomes: &mut [RowOutcome]) {
     let (mut uses, mut names) = (BTreeMap::<String, usize>::new(), BTreeMap::new());
-    for Outcome { point, remarks, .. } in outcomes {
+    for RowOutcome { point, remarks, .. } in outcomes {
         let Some(point) = point else { continue };
         let stem = match slug(&point.name) {
             slug if slug.contains(char::is_alphabetic) => slug,
@@ -126,7 +126,7 @@ fn assign_ids(outcomes: &mut [Outcome]) {
 }
 
 /// Until here `exponent_from` holds a name.
-fn link_exponents(outcomes: &mut [Outcome]) {
+fn link_exponents(outcomes: &mut [RowOutcome]) {
     let points = || outcomes.iter().filter_map(|outcome| outcome.point.as_ref());
     if points().all(|point| point.exponent_from.is_empty()) {
         return;
@@ -165,7 +165,7 @@ fn link_exponents(outcomes: &mut [Outcome]) {
 }
 
 /// A rejected row may take others that refer to it along, hence the second round.
-fn validate(outcomes: &mut [Outcome], device: &ProfileFile) {
+fn validate(outcomes: &mut [RowOutcome], device: &ProfileFile) {
     for _ in 0..2 {
         let places: Vec<usize> = (0..outcomes.len())
             .filter(|&index| outcomes[index].point.is_some())
@@ -195,8 +195,8 @@ fn validate(outcomes: &mut [Outcome], device: &ProfileFile) {
 
 /// A value that starts inside another is suspect. So are two at one address, except in a format
 /// that allows them as alternatives.
-fn note_overlaps(outcomes: &mut [Outcome], allows_alternatives: bool) {
-    let place = |outcome: &Outcome| {
+fn note_overlaps(outcomes: &mut [RowOutcome], allows_alternatives: bool) {
+    let place = |outcome: &RowOutcome| {
         let is_whole = |point: &&Point| point.bit.is_none() && point.is_readable();
         outcome
             .point

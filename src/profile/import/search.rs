@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::cell::number::ten_to;
-use crate::profile::{Address, DataType, Order, Point, Raw};
+use crate::profile::{Address, ByteOrder, DataType, Point, Raw};
 use crate::protocol::modbus::{AddressRange, Table};
 
 pub const MAX_REACH: u16 = 500;
@@ -15,11 +15,11 @@ const MAX_SILENCES: u8 = 4;
 
 /// Reads what can be read around an address, one request at a time.
 pub struct Search {
-    windows: Vec<Window>,
+    windows: Vec<SearchArea>,
     queue: VecDeque<(usize, AddressRange)>,
 }
 
-struct Window {
+struct SearchArea {
     table: Table,
     centre: u16,
     start: u16,
@@ -83,7 +83,7 @@ impl Search {
                 .map(|start| (self.windows.len(), range(start))),
         );
         let registers = vec![None; usize::from(last - start) + 1];
-        self.windows.push(Window {
+        self.windows.push(SearchArea {
             table,
             centre,
             start,
@@ -117,9 +117,9 @@ impl Search {
                     .for_each(|(slot, &value)| *slot = Some(value));
             }
             Answer::Silence if window.silences >= MAX_SILENCES => {
-                self.queue.retain(|read| read.0 != index)
+                self.queue.retain(|&(area, _)| area != index)
             }
-            Answer::NoSuchTable => self.queue.retain(|read| read.0 != index),
+            Answer::NoSuchTable => self.queue.retain(|&(area, _)| area != index),
             // Pairs at every address, since some devices refuse half of a long value.
             _ if range.count > 2 => {
                 let mut starts: Vec<u16> =
@@ -171,7 +171,7 @@ impl Search {
                         (window.table.into(), Address(address));
                     let rank = oddity * 4 + u32::from(address.abs_diff(window.centre)).min(12);
                     ranked.insert(
-                        ranked.partition_point(|known| known.0 <= rank),
+                        ranked.partition_point(|&(known, _)| known <= rank),
                         (rank, candidate),
                     );
                     ranked.truncate(MAX_CANDIDATES);
@@ -194,7 +194,7 @@ fn readings(words: &[u16], expected: f64, tolerance: f64) -> Vec<(u32, Candidate
             continue;
         };
         let mut seen: Vec<Raw> = Vec::new();
-        for (order, order_oddity) in Order::ALL.into_iter().zip([0, 1, 6, 5]) {
+        for (order, order_oddity) in ByteOrder::ALL.into_iter().zip([0, 1, 6, 5]) {
             let raw = data_type.decode(order, words);
             let number = raw.number().unwrap_or_default();
             let exponents: &[i32] = if data_type.is_float() {

@@ -5,7 +5,7 @@ use super::Role;
 /// In the order of asking.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Topic {
-    Columns,
+    Headings,
     Radix,
     Notation,
     TableDigits,
@@ -29,12 +29,12 @@ pub enum Topic {
 }
 
 /// Gives a row the user's answers, and keeps what the row asked about.
-pub struct Asker<'a> {
+pub struct AnswerLookup<'a> {
     answers: &'a [(String, String)],
     pub asked: Vec<Topic>,
 }
 
-impl<'a> Asker<'a> {
+impl<'a> AnswerLookup<'a> {
     pub fn new(answers: &'a [(String, String)]) -> Self {
         Self {
             answers,
@@ -55,7 +55,7 @@ impl<'a> Asker<'a> {
 impl Topic {
     pub fn id(&self) -> String {
         match self {
-            Self::Columns => "columns".into(),
+            Self::Headings => "columns".into(),
             Self::Radix => "address-radix".into(),
             Self::Notation => "address-notation".into(),
             Self::Base => "address-base".into(),
@@ -83,8 +83,8 @@ impl Topic {
         let id = self.id();
         answers
             .iter()
-            .rfind(|answer| answer.0 == id)
-            .map_or("", |answer| &answer.1)
+            .rfind(|(question, _)| *question == id)
+            .map_or("", |(_, answer)| answer)
     }
 
     pub fn is_required(&self) -> bool {
@@ -100,7 +100,7 @@ impl Topic {
     /// The parts of a point that stay provisional until this is answered.
     pub fn governs(&self) -> &'static [Role] {
         match self {
-            Self::Columns => &[],
+            Self::Headings => &[],
             Self::Radix | Self::Notation | Self::Base => &[Role::Address],
             Self::TableDigits | Self::Table { .. } => &[Role::Table],
             Self::Type { .. } => &[Role::Type],

@@ -1,15 +1,15 @@
 //! How each open point is put to the user.
 
 use super::cell::text::quoted;
-use super::entry::Entry;
+use super::map::MapEntry;
 use super::topic::Topic;
 use super::{Alternative, Question, Role};
 use crate::profile::DataType;
 
 /// What the wording of a question depends on.
 pub struct Setting<'a> {
-    pub example: &'a Entry,
-    pub first: &'a Entry,
+    pub example: &'a MapEntry,
+    pub first: &'a MapEntry,
     pub rows: usize,
     pub has_readable_and_writable: bool,
     pub may_be_exponents: bool,
@@ -49,7 +49,7 @@ impl Topic {
             format!("{rows} rows")
         };
         match self {
-            Self::Columns => (
+            Self::Headings => (
                 "Are the columns right?".into(),
                 "The headings do not settle every column. Change any that is wrong under Columns.",
             ),
@@ -148,7 +148,7 @@ impl Topic {
         const DISCRETE: (&str, &str) = ("discrete", "Discrete inputs (FC 02)");
         let is_untyped = setting.example.get(Role::Type).is_empty();
         let (fixed, count): (&[(&str, &str)], usize) = match self {
-            Self::Columns => (&[("right", "Yes, they are right")], 1),
+            Self::Headings => (&[("right", "Yes, they are right")], 1),
             Self::Radix => (&[("decimal", "Decimal"), ("hex", "Hex")], 2),
             Self::Notation => (
                 &[

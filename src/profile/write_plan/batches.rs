@@ -4,11 +4,10 @@ use super::{Change, PlanError};
 use crate::profile::{Device, PointIndex, Sample, Snapshot, Source, WriteFunction};
 use crate::protocol::Protocol;
 use crate::protocol::modbus::AddressRange;
-
-const MAX_COILS: u16 = 1968;
+use crate::protocol::modbus::MAX_WRITE_COILS;
 
 /// Changes that go in one request.
-pub(super) struct Batch {
+pub(super) struct WriteBatch {
     round: usize,
     pub source: Source,
     pub range: AddressRange,
@@ -54,12 +53,12 @@ impl Device {
         &self,
         changes: &[Change],
         present: &Snapshot,
-    ) -> Result<Vec<Batch>, PlanError> {
+    ) -> Result<Vec<WriteBatch>, PlanError> {
         // Communication goes last and whole, for the device may stop listening at once.
         const COMMUNICATION: usize = usize::MAX;
         let single = |(change, round): (&Change, usize)| {
             let point = self.point(change.point);
-            Batch {
+            WriteBatch {
                 round: if point.communication.is_some() {
                     COMMUNICATION
                 } else {
@@ -70,7 +69,7 @@ impl Device {
                 changes: vec![change.clone()],
             }
         };
-        let mut singles: Vec<Batch> = changes
+        let mut singles: Vec<WriteBatch> = changes
             .iter()
             .zip(self.rounds(changes, present))
             .map(single)
@@ -86,7 +85,7 @@ impl Device {
         let file = self.profile.file();
         let merges = file.protocol == Protocol::Modbus
             && file.limits.write_function != WriteFunction::Single;
-        let mut batches: Vec<Batch> = Vec::new();
+        let mut batches: Vec<WriteBatch> = Vec::new();
         for next in singles {
             let last = batches.last_mut().filter(|last| last.round == next.round);
             let Some(last) = last.filter(|_| !self.writes_single_bit(next.changes[0].point)) else {
@@ -99,7 +98,7 @@ impl Device {
                 .max(last.range.end())
                 .saturating_sub(last.range.start.into());
             let limit = if next.source.holds_bits() {
-                MAX_COILS
+                MAX_WRITE_COILS
             } else {
                 file.limits.write_registers
             };
@@ -121,7 +120,7 @@ impl Device {
     }
 
     /// Whether only communication settings, which are rewritten as just read, lie between the two.
-    fn bridges(&self, first: &Batch, second: &Batch) -> bool {
+    fn bridges(&self, first: &WriteBatch, second: &WriteBatch) -> bool {
         let settings = self
             .profile
             .indices_where(&|point| point.communication.is_some() && point.table == first.source);

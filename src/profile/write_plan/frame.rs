@@ -1,14 +1,14 @@
 //! A batch of changes in the function that the device takes.
 
 use super::Change;
-use super::batches::Batch;
+use super::batches::WriteBatch;
 use crate::profile::{Device, Raw, Snapshot, WriteFunction};
 use crate::protocol::checksum::with_crc;
 use crate::protocol::modbus::{self, pack_bits};
 use crate::protocol::{Protocol, myio};
 
 impl Device {
-    pub(super) fn write_frame(&self, batch: &Batch, state: &Snapshot) -> Vec<u8> {
+    pub(super) fn write_frame(&self, batch: &WriteBatch, state: &Snapshot) -> Vec<u8> {
         let (Change { point: index, raw }, range) = (&batch.changes[0], batch.range);
         let (point, file) = (self.point(*index), self.profile.file());
         let values = state.values(batch.source, range);

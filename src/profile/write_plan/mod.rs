@@ -7,12 +7,22 @@ use thiserror::Error;
 
 use super::{Device, Kind, PointIndex, Raw, Sample, Snapshot};
 use crate::protocol::Protocol;
-use batches::Batch;
+use batches::WriteBatch;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Change {
     pub point: PointIndex,
     pub raw: Raw,
+}
+
+impl Change {
+    /// What the point would hold: the new value, under the power of ten that it has now.
+    pub(crate) fn sample_after(&self, old: Option<&Sample>) -> Sample {
+        Sample {
+            exponent: old.and_then(|old| old.exponent.clone()),
+            ..self.raw.clone().into()
+        }
+    }
 }
 
 /// One write request.
@@ -104,7 +114,7 @@ impl Device {
         }
         self.check_order(changes, &state)?;
         let mut state = present.clone();
-        let step = |batch: Batch| {
+        let step = |batch: WriteBatch| {
             batch
                 .changes
                 .iter()

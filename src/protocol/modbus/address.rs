@@ -1,5 +1,6 @@
 //! The four tables and the ways in which their addresses are written.
 
+use super::{MAX_READ_BITS, MAX_READ_REGISTERS};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -38,7 +39,11 @@ impl Table {
     }
 
     pub fn read_limit(self) -> u16 {
-        if self.holds_bits() { 2000 } else { 125 }
+        if self.holds_bits() {
+            MAX_READ_BITS
+        } else {
+            MAX_READ_REGISTERS
+        }
     }
 
     /// How many data bytes carry `count` entries.

@@ -21,6 +21,14 @@ pub const BROADCAST: u8 = 0;
 pub const MAX_UNIT: u8 = 247;
 pub const EXCEPTION_FLAG: u8 = 0x80;
 
+// The most that one request may name, from section 6 of the specification.
+pub(crate) const MAX_READ_BITS: u16 = 2000;
+pub(crate) const MAX_READ_REGISTERS: u16 = 125;
+pub(crate) const MAX_WRITE_COILS: u16 = 1968;
+pub(crate) const MAX_WRITE_REGISTERS: u16 = 123;
+/// By function 17, whose request also names a read.
+const MAX_READ_WRITE_REGISTERS: u16 = 121;
+
 pub mod exception {
     pub const ILLEGAL_FUNCTION: u8 = 1;
     pub const ILLEGAL_ADDRESS: u8 = 2;

@@ -56,7 +56,7 @@ pub(super) fn words(function: u8, words: &[u16]) -> Vec<u8> {
     [vec![function], registers_to_bytes(words)].concat()
 }
 
-pub(super) fn counted(head: &[u8], data: &[u8]) -> Vec<u8> {
+pub(super) fn with_byte_count(head: &[u8], data: &[u8]) -> Vec<u8> {
     [head, &[data.len() as u8], data].concat()
 }
 
@@ -69,7 +69,14 @@ pub(super) fn write_file_pdu(records: &[FileRecord]) -> Vec<u8> {
         let head = [record.file, record.record, record.registers.len() as u16];
         words(FILE_REFERENCE, &[&head[..], &record.registers].concat())
     };
-    counted(&[0x15], &records.iter().flat_map(group).collect::<Vec<_>>())
+    with_byte_count(&[0x15], &records.iter().flat_map(group).collect::<Vec<_>>())
+}
+
+/// The fields that the request and the reply of a mask write share.
+pub(super) struct MaskWrite {
+    pub address: u16,
+    pub and: u16,
+    pub or: u16,
 }
 
 impl Cursor<'_> {
@@ -114,12 +121,12 @@ impl Cursor<'_> {
         }
     }
 
-    pub(super) fn mask_write(&mut self) -> Decoded<(u16, u16, u16)> {
-        Ok((
-            self.address(Table::Holding, "Address")?,
-            self.word(FieldKind::Data, "AND mask", &hex_and_decimal)?,
-            self.word(FieldKind::Data, "OR mask", &hex_and_decimal)?,
-        ))
+    pub(super) fn mask_write(&mut self) -> Decoded<MaskWrite> {
+        Ok(MaskWrite {
+            address: self.address(Table::Holding, "Address")?,
+            and: self.word(FieldKind::Data, "AND mask", &hex_and_decimal)?,
+            or: self.word(FieldKind::Data, "OR mask", &hex_and_decimal)?,
+        })
     }
 
     pub(super) fn diagnostic(&mut self) -> Decoded<(u16, Vec<u8>)> {

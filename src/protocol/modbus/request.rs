@@ -3,12 +3,14 @@
 use thiserror::Error;
 
 use super::parts::{
-    DEVICE_IDENTIFICATION, FILE_REFERENCE, coil_word, counted, words, write_file_pdu,
+    DEVICE_IDENTIFICATION, FILE_REFERENCE, MaskWrite, coil_word, with_byte_count, words,
+    write_file_pdu,
 };
 use super::{
     AddressRange, EXCEPTION_FLAG, FileRecord, FileSpan, Table, bytes_to_registers,
     registers_to_bytes,
 };
+use super::{MAX_READ_REGISTERS, MAX_READ_WRITE_REGISTERS, MAX_WRITE_COILS, MAX_WRITE_REGISTERS};
 use crate::protocol::checksum::with_crc;
 use crate::protocol::field::{self, Cursor, Decoded};
 use crate::protocol::{DecodeError, FieldKind, MAX_FRAME_LEN, hex};
@@ -126,16 +128,16 @@ impl Request {
                 [words(function, &[*sub_function]), data.clone()].concat()
             }
             Self::WriteCoils { range, packed } => {
-                counted(&words(function, &[range.start, range.count]), packed)
+                with_byte_count(&words(function, &[range.start, range.count]), packed)
             }
             Self::WriteRegisters { start, values } => {
                 let head = words(function, &[*start, values.len() as u16]);
-                counted(&head, &registers_to_bytes(values))
+                with_byte_count(&head, &registers_to_bytes(values))
             }
             Self::ReadFile(spans) => {
                 let group =
                     |span: &FileSpan| words(FILE_REFERENCE, &[span.file, span.record, span.count]);
-                counted(
+                with_byte_count(
                     &[function],
                     &spans.iter().flat_map(group).collect::<Vec<_>>(),
                 )
@@ -148,7 +150,7 @@ impl Request {
                 values,
             } => {
                 let head = [read.start, read.count, *write_start, values.len() as u16];
-                counted(&words(function, &head), &registers_to_bytes(values))
+                with_byte_count(&words(function, &head), &registers_to_bytes(values))
             }
             Self::ReadFifo { address } => words(function, &[*address]),
             Self::DeviceIdentification { mode, object } => {
@@ -177,15 +179,19 @@ impl Request {
             Self::Read { table, range } => {
                 check(range.start, range.count.into(), table.read_limit())?
             }
-            Self::WriteCoils { range, .. } => check(range.start, range.count.into(), 1968)?,
-            Self::WriteRegisters { start, values } => check(*start, values.len(), 123)?,
+            Self::WriteCoils { range, .. } => {
+                check(range.start, range.count.into(), MAX_WRITE_COILS)?
+            }
+            Self::WriteRegisters { start, values } => {
+                check(*start, values.len(), MAX_WRITE_REGISTERS)?
+            }
             Self::ReadWrite {
                 read,
                 write_start,
                 values,
             } => {
-                check(read.start, read.count.into(), 125)?;
-                check(*write_start, values.len(), 121)?;
+                check(read.start, read.count.into(), MAX_READ_REGISTERS)?;
+                check(*write_start, values.len(), MAX_READ_WRITE_REGISTERS)?;
             }
             _ => {}
         }
@@ -284,7 +290,7 @@ pub(super) fn parse(cursor: &mut Cursor) -> Decoded<Request> {
         0x14 => Request::ReadFile(cursor.groups(Cursor::file_span)?),
         0x15 => Request::WriteFile(cursor.groups(Cursor::file_record)?),
         0x16 => {
-            let (address, and, or) = cursor.mask_write()?;
+            let MaskWrite { address, and, or } = cursor.mask_write()?;
             Request::MaskWrite { address, and, or }
         }
         0x17 => {

@@ -1,7 +1,8 @@
 //! What a device can answer.
 
 use super::parts::{
-    DEVICE_IDENTIFICATION, FILE_REFERENCE, coil_word, counted, words, write_file_pdu,
+    DEVICE_IDENTIFICATION, FILE_REFERENCE, MaskWrite, coil_word, with_byte_count, words,
+    write_file_pdu,
 };
 use super::{
     AddressRange, EXCEPTION_FLAG, FileRecord, Request, Table, bytes_to_registers, names,
@@ -83,7 +84,7 @@ impl Response {
 
     pub fn pdu(&self) -> Vec<u8> {
         match self {
-            Self::Read { table, data } => counted(&[table.read_function()], data),
+            Self::Read { table, data } => with_byte_count(&[table.read_function()], data),
             Self::WriteCoil { address, on } => words(0x05, &[*address, coil_word(*on)]),
             Self::WriteRegister { address, value } => words(0x06, &[*address, *value]),
             Self::ExceptionStatus(status) => vec![0x07, *status],
@@ -98,18 +99,19 @@ impl Response {
                 events,
             } => {
                 let counters = registers_to_bytes(&[*status, *event_count, *message_count]);
-                counted(&[0x0C], &[&counters[..], events].concat())
+                with_byte_count(&[0x0C], &[&counters[..], events].concat())
             }
             Self::WriteCoils(range) => words(0x0F, &[range.start, range.count]),
             Self::WriteRegisters(range) => words(0x10, &[range.start, range.count]),
-            Self::ServerId(data) => counted(&[0x11], data),
+            Self::ServerId(data) => with_byte_count(&[0x11], data),
             Self::ReadFile(records) => {
-                let group = |record: &Vec<u16>| counted(&[], &words(FILE_REFERENCE, record));
-                counted(&[0x14], &records.iter().flat_map(group).collect::<Vec<_>>())
+                let group =
+                    |record: &Vec<u16>| with_byte_count(&[], &words(FILE_REFERENCE, record));
+                with_byte_count(&[0x14], &records.iter().flat_map(group).collect::<Vec<_>>())
             }
             Self::WriteFile(records) => write_file_pdu(records),
             Self::MaskWrite { address, and, or } => words(0x16, &[*address, *and, *or]),
-            Self::ReadWrite(values) => counted(&[0x17], &registers_to_bytes(values)),
+            Self::ReadWrite(values) => with_byte_count(&[0x17], &registers_to_bytes(values)),
             Self::ReadFifo(values) => {
                 let counts = [(values.len() * 2 + 2) as u16, values.len() as u16];
                 words(0x18, &[&counts[..], values].concat())
@@ -120,7 +122,7 @@ impl Response {
                 pdu.extend(
                     page.objects
                         .iter()
-                        .flat_map(|(id, value)| counted(&[*id], value)),
+                        .flat_map(|(id, value)| with_byte_count(&[*id], value)),
                 );
                 pdu
             }
@@ -234,7 +236,7 @@ pub(super) fn parse(cursor: &mut Cursor) -> Decoded<Response> {
         0x14 => Response::ReadFile(cursor.groups(file_data)?),
         0x15 => Response::WriteFile(cursor.groups(Cursor::file_record)?),
         0x16 => {
-            let (address, and, or) = cursor.mask_write()?;
+            let MaskWrite { address, and, or } = cursor.mask_write()?;
             Response::MaskWrite { address, and, or }
         }
         0x17 => {

@@ -13,7 +13,8 @@ use crate::profile::{Device, PointIndex, significant};
 /// More could not be told apart.
 pub const MAX_SERIES: usize = 12;
 const COLUMNS: u32 = 600;
-const GLANCE_MS: (f64, f64) = (20_000.0, 120_000.0);
+const SHORTEST_SPARKLINE_MS: f64 = 20_000.0;
+const LONGEST_SPARKLINE_MS: f64 = 120_000.0;
 
 /// A label, and its place as a share of the height from the top or of the width from the left.
 pub type Mark = (f64, String);
@@ -31,6 +32,26 @@ pub struct Lane {
     pub numbers: Vec<Mark>,
 }
 
+/// The series that share a lane, by their places.
+struct Group {
+    title: String,
+    is_digital: bool,
+    places: Vec<usize>,
+}
+
+/// The settings that stand at one level.
+struct Threshold<'a> {
+    level: f64,
+    names: Vec<&'a str>,
+}
+
+struct Axis {
+    low: f64,
+    high: f64,
+    /// Each value with its label.
+    ticks: Vec<(f64, String)>,
+}
+
 /// Thresholds are left out without `channels` to read them from.
 pub fn lanes(
     series: &[(Device, PointIndex)],
@@ -38,21 +59,40 @@ pub fn lanes(
     (from, to): (f64, f64),
     channels: Option<Channels>,
 ) -> Vec<Lane> {
-    let mut groups: Vec<(String, bool, Vec<usize>)> = Vec::new();
+    let mut groups: Vec<Group> = Vec::new();
     for (place, (device, index)) in series.iter().enumerate() {
         let is_digital = device.point(*index).is_digital();
         let title = match is_digital {
             true => device.channel_name(*index).into(),
             false => measure(device, *index),
         };
-        let analog = groups.partition_point(|group| !group.1);
-        match groups[..analog].iter_mut().find(|group| group.0 == title) {
-            _ if is_digital => groups.push((title, true, vec![place])),
-            Some(group) => group.2.push(place),
-            None => groups.insert(analog, (title, false, vec![place])),
+        let analog = groups.partition_point(|group| !group.is_digital);
+        match groups[..analog]
+            .iter_mut()
+            .find(|group| group.title == title)
+        {
+            _ if is_digital => groups.push(Group {
+                title,
+                is_digital,
+                places: vec![place],
+            }),
+            Some(group) => group.places.push(place),
+            None => groups.insert(
+                analog,
+                Group {
+                    title,
+                    is_digital,
+                    places: vec![place],
+                },
+            ),
         }
     }
-    let lane = |(title, is_digital, places): (String, bool, Vec<usize>)| {
+    let lane = |group: Group| {
+        let Group {
+            title,
+            is_digital,
+            places,
+        } = group;
         let (mut traces, mut levels, mut values) = (Vec::new(), Vec::new(), Vec::new());
         for place in places {
             let (device, index) = &series[place];
@@ -64,9 +104,13 @@ pub fn lanes(
                 add_thresholds(&mut levels, device, *index, channels);
             }
         }
-        values.extend(levels.iter().map(|level| level.0));
-        let (low, high, ticks) = match is_digital {
-            true => (-0.3, 1.3, vec![(0.0, "Off".into()), (1.0, "On".into())]),
+        values.extend(levels.iter().map(|threshold| threshold.level));
+        let Axis { low, high, ticks } = match is_digital {
+            true => Axis {
+                low: -0.3,
+                high: 1.3,
+                ticks: vec![(0.0, "Off".into()), (1.0, "On".into())],
+            },
             false => scale(&values),
         };
         let frame = Frame {
@@ -75,7 +119,7 @@ pub fn lanes(
             low,
             high,
         };
-        let threshold = |(level, names): (f64, Vec<&str>)| {
+        let threshold = |Threshold { level, names }: Threshold| {
             let names = match names.len() {
                 ..=2 => names.join(", "),
                 count => format!("{} and {} more", names[0], count - 1),
@@ -109,7 +153,7 @@ pub fn lanes(
 
 /// The settings that watch a channel, scaled as it is, and gathered by level.
 fn add_thresholds<'a>(
-    levels: &mut Vec<(f64, Vec<&'a str>)>,
+    levels: &mut Vec<Threshold<'a>>,
     device: &'a Device,
     index: PointIndex,
     channels: Channels,
@@ -128,19 +172,26 @@ fn add_thresholds<'a>(
             continue;
         };
         let name = device.point(watcher).name.as_str();
-        match levels.iter_mut().find(|known| known.0 == level) {
-            Some((_, names)) if names.contains(&name) => {}
-            Some((_, names)) => names.push(name),
-            None => levels.push((level, vec![name])),
+        match levels.iter_mut().find(|known| known.level == level) {
+            Some(Threshold { names, .. }) if names.contains(&name) => {}
+            Some(Threshold { names, .. }) => names.push(name),
+            None => levels.push(Threshold {
+                level,
+                names: vec![name],
+            }),
         }
     }
 }
 
 /// A range that holds `values` with a margin, and the round numbers within it.
-fn scale(values: &[f64]) -> (f64, f64, Vec<(f64, String)>) {
+fn scale(values: &[f64]) -> Axis {
     let ends = |pick: fn(f64, f64) -> f64| values.iter().copied().reduce(pick);
     let Some((low, high)) = ends(f64::min).zip(ends(f64::max)) else {
-        return (0.0, 1.0, Vec::new());
+        return Axis {
+            low: 0.0,
+            high: 1.0,
+            ticks: Vec::new(),
+        };
     };
     let (low, high) = with_margin(low, high);
     let rough = (high - low) / 6.0;
@@ -152,11 +203,11 @@ fn scale(values: &[f64]) -> (f64, f64, Vec<(f64, String)>) {
         .unwrap_or(rough);
     let ticks = (0..7).map(|count| ((low / step).ceil() + f64::from(count)) * step);
     let ticks = ticks.filter(|tick| *tick <= high);
-    (
+    Axis {
         low,
         high,
-        ticks.map(|tick| (tick, significant(tick, 12))).collect(),
-    )
+        ticks: ticks.map(|tick| (tick, significant(tick, 12))).collect(),
+    }
 }
 
 fn with_margin(low: f64, high: f64) -> (f64, f64) {
@@ -170,7 +221,7 @@ fn with_margin(low: f64, high: f64) -> (f64, f64) {
 
 /// The last two minutes, or what there is of them, as a small tile draws them.
 pub fn sparkline(trace: &Trace, now: f64) -> Option<String> {
-    let from = now - (now - trace.start()?).clamp(GLANCE_MS.0, GLANCE_MS.1);
+    let from = now - (now - trace.start()?).clamp(SHORTEST_SPARKLINE_MS, LONGEST_SPARKLINE_MS);
     let (low, high) = trace.range(from, now)?;
     // Noise in the last digit must not fill the tile.
     let calm = ((high.abs() * 0.01 - (high - low)) / 2.0).max(0.0);

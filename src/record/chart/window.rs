@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Mark;
-use crate::capture::calendar;
+use crate::capture::calendar::{self, Precision};
 use crate::record::Depth;
 
 const SHORTEST_MS: f64 = 2000.0;
@@ -47,7 +47,8 @@ impl Window {
 
     /// The time at `share` of the width.
     pub fn time_at(self, share: f64, now: f64) -> f64 {
-        self.bounds(now).0 + share * self.length
+        let (from, _) = self.bounds(now);
+        from + share * self.length
     }
 
     /// The time at `share` of the width stays where it is.
@@ -67,13 +68,16 @@ impl Window {
 
     /// Round local times, few enough for a phone.
     pub fn ticks(self, now: f64, zone_minutes: i32) -> Vec<Mark> {
-        let from = self.bounds(now).0 + f64::from(zone_minutes) * 60_000.0;
+        let from = self.time_at(0.0, now) + f64::from(zone_minutes) * 60_000.0;
         let steps = TICK_SECONDS.map(|seconds| f64::from(seconds) * 1000.0);
         let step = steps.into_iter().find(|step| step * 5.0 >= self.length);
         let step = step.unwrap_or(self.length);
+        let precision = match step < 60_000.0 {
+            true => Precision::Second,
+            false => Precision::Minute,
+        };
         let mark = |time: f64| {
-            let mut label = calendar::time_of_day(Duration::from_millis(time as u64));
-            label.truncate(if step < 60_000.0 { 8 } else { 5 });
+            let label = calendar::time_of_day_to(precision, Duration::from_millis(time as u64));
             ((time - from) / self.length, label)
         };
         (0..6)

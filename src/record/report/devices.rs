@@ -6,10 +6,11 @@ use crate::master::{Bus, BusError, ReadError};
 use crate::profile::{Device, Kind, PointIndex, Snapshot, significant};
 use crate::record::checkout::{self, Check, Observation, Verdict};
 
-const KINDS: [Kind; 2] = [Kind::Identity, Kind::Setting];
-
 /// A device's identity and its settings, each read afresh or with the reason why not.
-pub struct Survey([Result<Snapshot, ReadError>; 2]);
+pub struct Survey {
+    identity: Result<Snapshot, ReadError>,
+    settings: Result<Snapshot, ReadError>,
+}
 
 impl Survey {
     pub async fn read(bus: Result<&Bus, BusError>, device: &Device) -> Self {
@@ -17,11 +18,17 @@ impl Survey {
             Ok(bus) => bus.read(device, &points_of(device, kind)).await,
             Err(error) => Err(error.into()),
         };
-        Self([read(KINDS[0]).await, read(KINDS[1]).await])
+        Self {
+            identity: read(Kind::Identity).await,
+            settings: read(Kind::Setting).await,
+        }
     }
 
     pub fn problem(&self) -> Option<&ReadError> {
-        self.0.iter().find_map(|part| part.as_ref().err())
+        self.identity
+            .as_ref()
+            .err()
+            .or(self.settings.as_ref().err())
     }
 }
 
@@ -44,23 +51,15 @@ impl Report<'_> {
                     &format!("Not read for this report: {problem}."),
                 );
             }
-            let values = |part: usize| -> Vec<_> {
-                let fact = |index| {
-                    (
-                        device.channel_name(index),
-                        self.value(device, index, &survey.0[part]),
-                    )
-                };
-                points_of(device, KINDS[part])
-                    .into_iter()
-                    .map(fact)
-                    .collect()
+            let values = |kind: Kind, read: &Result<Snapshot, ReadError>| -> Vec<_> {
+                let fact = |index| (device.channel_name(index), self.value(device, index, read));
+                points_of(device, kind).into_iter().map(fact).collect()
             };
             let product = format!("{} {}", device.profile.file().vendor, device.profile.name());
-            let mut identity = values(0);
+            let mut identity = values(Kind::Identity, &survey.identity);
             identity.insert(0, ("Profile", product.trim().into()));
             html.facts("facts", &identity);
-            html.facts("settings", &values(1));
+            html.facts("settings", &values(Kind::Setting, &survey.settings));
             add_doubts(html, device, &points_of(device, Kind::Setting));
         }
         for setup in &self.setup.devices {

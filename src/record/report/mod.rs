@@ -69,12 +69,16 @@ impl Report<'_> {
 
     /// The zone is named only where it is not that of the report's date.
     fn time(&self, time_ms: u64) -> String {
-        let minutes = (self.zone)(time_ms);
-        let [time, zone] = local_time(time_ms, minutes);
-        match minutes == (self.zone)(self.now_ms) {
-            true => time,
-            false => format!("{time} {zone}"),
+        let time = local_time(time_ms, self.zone);
+        match time.zone_minutes == (self.zone)(self.now_ms) {
+            true => time.date_and_time(),
+            false => self.time_with_zone(time_ms),
         }
+    }
+
+    fn time_with_zone(&self, time_ms: u64) -> String {
+        let time = local_time(time_ms, self.zone);
+        format!("{} {}", time.date_and_time(), time.zone_name())
     }
 
     fn own_writes(&self) -> Vec<&WriteRecord> {
@@ -99,10 +103,7 @@ impl Report<'_> {
         html.facts(
             "facts",
             &[
-                (
-                    "Date",
-                    local_time(self.now_ms, (self.zone)(self.now_ms)).join(" "),
-                ),
+                ("Date", self.time_with_zone(self.now_ms)),
                 ("Technician", self.site.technician.clone()),
                 ("Bus", bus),
                 (

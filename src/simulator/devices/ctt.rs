@@ -223,16 +223,16 @@ impl Device for Ctt {
 
     fn animate(&mut self, time: Duration) {
         // The second winding passes the factory ALARM threshold now and then, and none trips.
-        const SWINGS: [(u32, i32, i32); 8] = [
-            (110, 58, 82),
-            (90, 62, 95),
-            (130, 55, 79),
-            (170, 44, 57),
-            (70, 36, 48),
-            (150, 38, 52),
-            (200, 21, 27),
-            (240, 18, 23),
+        let swing = |period, low, high| swing(time, period, low, high) as i16;
+        self.temperatures = [
+            swing(110, 58, 82),
+            swing(90, 62, 95),
+            swing(130, 55, 79),
+            swing(170, 44, 57),
+            swing(70, 36, 48),
+            swing(150, 38, 52),
+            swing(200, 21, 27),
+            swing(240, 18, 23),
         ];
-        self.temperatures = SWINGS.map(|(period, low, high)| swing(time, period, low, high) as i16);
     }
 }

@@ -1,5 +1,6 @@
 //! The MR-DI16 input module: see docs/devices/mr-di16.md.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use crate::protocol::modbus::exception::{ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE};
@@ -11,7 +12,7 @@ use crate::simulator::device::{
 
 const BAUDS: [u32; 6] = [4800, 9600, 19200, 38400, 57600, 115_200];
 const PARITIES: [Parity; 3] = [Parity::None, Parity::Odd, Parity::Even];
-const COMMUNICATION_LIMITS: [(u32, u32); 5] = [(1, 247), (0, 5), (0, 1), (0, 2), (5, 100)];
+const COMMUNICATION_LIMITS: [RangeInclusive<u32>; 5] = [1..=247, 0..=5, 0..=1, 0..=2, 5..=100];
 const MAX_REGISTERS: u16 = 32;
 
 #[derive(Debug, Clone)]
@@ -79,12 +80,15 @@ impl MrDi16 {
         }
         let (mut on_delays, mut communication) = (self.on_delays, self.communication());
         for (index, pair) in (usize::from(start & 0xFF) / 2..).zip(registers.chunks_exact(2)) {
-            let (slot, (min, max)) = match start {
-                0x1400.. => (&mut communication[index], COMMUNICATION_LIMITS[index]),
-                _ => (&mut on_delays[index], (0, 999_999_999)),
+            let (slot, limits) = match start {
+                0x1400.. => (
+                    &mut communication[index],
+                    COMMUNICATION_LIMITS[index].clone(),
+                ),
+                _ => (&mut on_delays[index], 0..=999_999_999),
             };
             *slot = u32::from(pair[0]) << 16 | u32::from(pair[1]);
-            if !(min..=max).contains(slot) {
+            if !limits.contains(slot) {
                 return Err(ILLEGAL_VALUE);
             }
         }

@@ -12,7 +12,7 @@ use crate::ui::session::{Session, use_session};
 const KEPT: usize = 30;
 
 #[derive(Clone, PartialEq)]
-struct Entry {
+struct SentRequest {
     asked: Typed,
     last: Transaction,
     /// How often in a row the same frame went out.
@@ -21,14 +21,14 @@ struct Entry {
 }
 
 #[derive(Clone, Copy)]
-pub struct History {
+pub struct RequestHistory {
     session: Session,
-    entries: RwSignal<Vec<Entry>>,
+    entries: RwSignal<Vec<SentRequest>>,
 }
 
-impl History {
+impl RequestHistory {
     pub fn of(session: Session) -> Self {
-        session.lasting(|| Self {
+        session.page_state(|| Self {
             session,
             entries: RwSignal::default(),
         })
@@ -44,7 +44,7 @@ impl History {
                 None => {
                     entries.insert(
                         0,
-                        Entry {
+                        SentRequest {
                             asked,
                             last,
                             times: 1,
@@ -61,7 +61,7 @@ impl History {
 #[component]
 pub fn HistoryList() -> impl IntoView {
     let session = use_session();
-    let (entries, OpenTab(tab)) = (History::of(session).entries, expect_context());
+    let (entries, OpenTab(tab)) = (RequestHistory::of(session).entries, expect_context());
     let count = Memo::new(move |_| entries.read().len());
     let (listing, opened) = (Listing::new(session.devices, true), RwSignal::new(0));
     let newest = Memo::new(move |_| entries.read().first().map(|entry| entry.last.clone()));
@@ -74,7 +74,7 @@ pub fn HistoryList() -> impl IntoView {
         let is_open =
             Memo::new(move |_| opened.get() == place && listing.selected.read().is_some());
         let words = move || {
-            let Entry {
+            let SentRequest {
                 last,
                 times,
                 is_simulated,
@@ -108,7 +108,7 @@ pub fn HistoryList() -> impl IntoView {
             );
         };
         let recall = move |_| {
-            if let Some(Entry { asked, .. }) = entry.get_untracked() {
+            if let Some(SentRequest { asked, .. }) = entry.get_untracked() {
                 tab.set(if asked.is_raw { RAW_TAB } else { FORM_TAB });
                 Typed::of(session).set(asked);
             }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use leptos::prelude::*;
 
-use crate::master::console::{Fields, FormError, Input, Notation};
+use crate::master::console::{Caption, Fields, FormError, Input, Notation};
 use crate::protocol::modbus::Table;
 use crate::ui::session::Session;
 use crate::ui::widgets::{Select, TextField, options};
@@ -21,13 +21,13 @@ pub struct Typed {
 
 impl Typed {
     pub fn of(session: Session) -> RwSignal<Self> {
-        session.lasting(RwSignal::default)
+        session.page_state(RwSignal::default)
     }
 
     pub fn text(&self, input: Input) -> String {
         self.texts
             .get(&input)
-            .map_or(input.words().2, String::as_str)
+            .map_or(input.caption().initial, String::as_str)
             .into()
     }
 
@@ -47,7 +47,11 @@ pub fn InputField(
     table: Table,
     #[prop(into)] fault: Signal<Option<FormError>>,
 ) -> impl IntoView {
-    let (label, placeholder, _) = input.words();
+    let Caption {
+        label,
+        example: placeholder,
+        ..
+    } = input.caption();
     let is_address = matches!(input, Input::Address | Input::WriteAddress);
     // A field that has not been touched is not yet at fault.
     let error = Signal::derive(move || {

@@ -6,15 +6,15 @@ use crate::capture::calendar;
 use crate::master::LinkTest;
 use crate::master::console::Input;
 use crate::protocol::modbus::Table;
-use crate::ui::session::{Tone, use_session};
-use crate::ui::widgets::{Message, TextField};
+use crate::ui::session::{Note, use_session};
+use crate::ui::widgets::{Message, TextField, whole_number};
 
 /// Outlives the view, so that a test goes on while the user looks elsewhere.
 #[derive(Clone, Copy, Default)]
 struct Testing {
     is_running: RwSignal<bool>,
     result: RwSignal<Option<(u8, LinkTest)>>,
-    message: RwSignal<Option<(Tone, String)>>,
+    message: RwSignal<Option<Note>>,
 }
 
 #[component]
@@ -27,22 +27,15 @@ pub fn LinkTester() -> impl IntoView {
             .read(&|fields| fields.single_unit(session.setup.read().protocol))
     });
     let typed_count = RwSignal::new("100".to_owned());
-    let count = Memo::new(move |_| {
-        typed_count
-            .read()
-            .trim()
-            .parse::<u32>()
-            .ok()
-            .filter(|count| (1..=LinkTest::MAX_COUNT).contains(count))
-    });
+    let count = Memo::new(move |_| whole_number(&typed_count.read(), 1..=LinkTest::MAX_COUNT));
     let Testing {
         is_running,
         result,
         message,
-    } = session.lasting(Testing::default);
+    } = session.page_state(Testing::default);
     let is_stopping = session.long_task.is_stopping;
     let start = move |_| {
-        let (Ok(unit), Some(count)) = (unit.get_untracked(), count.get_untracked()) else {
+        let (Ok(unit), Ok(count)) = (unit.get_untracked(), count.get_untracked()) else {
             return;
         };
         let Ok(bus) = session.start_long_task("A link test") else {
@@ -57,10 +50,10 @@ pub fn LinkTester() -> impl IntoView {
             };
             let ended = LinkTest::run(&bus, unit, count, &show).await;
             message.set(Some(match ended.inspect(|test| _ = show(test)) {
-                Err(error) => (Tone::Error, format!("The test ended early: {error}.")),
-                Ok(test) if test.lost() == 0 => (Tone::Info, format!("All {} requests were answered.", test.sent)),
-                Ok(test) if test.lost() == test.sent => (Tone::Error, "No request was answered. Check the power, the address, the line settings, and A and B.".into()),
-                Ok(_) => (Tone::Warning, "Some requests were lost, and a sound link loses none. Check the termination, the bias and the cable.".into()),
+                Err(error) => Note::error(format!("The test ended early: {error}.")),
+                Ok(test) if test.lost() == 0 => Note::info(format!("All {} requests were answered.", test.sent)),
+                Ok(test) if test.lost() == test.sent => Note::error("No request was answered. Check the power, the address, the line settings, and A and B.".into()),
+                Ok(_) => Note::warning("Some requests were lost, and a sound link loses none. Check the termination, the bias and the cable.".into()),
             }));
             is_running.set(false);
             session.long_task.name.set(None);
@@ -68,14 +61,16 @@ pub fn LinkTester() -> impl IntoView {
     };
     let figures = move |(unit, test): (u8, LinkTest)| {
         let loss = f64::from(test.lost()) * 100.0 / f64::from(test.sent.max(1));
-        let spread = test
-            .latency_spread()
-            .map(|spread| spread.map(calendar::span));
+        let latency = test.latency().map_or("–".into(), |spread| {
+            let [median, shortest, longest] =
+                [spread.median, spread.shortest, spread.longest].map(calendar::span);
+            format!("{median} median, from {shortest} to {longest}")
+        });
         view! {
             <dl class="facts">
                 <dt>"Sent"</dt><dd>{format!("{} {} to unit {unit}", test.sent, if test.uses_loopback { "loopbacks (function 08)" } else { "reads" })}</dd>
                 <dt>"Lost"</dt><dd>{format!("{} ({loss:.1}%): {} unanswered, {} damaged", test.lost(), test.unanswered, test.damaged)}</dd>
-                <dt>"Latency"</dt><dd>{spread.map_or("–".into(), |[least, median, most]| format!("{median} median, from {least} to {most}"))}</dd>
+                <dt>"Latency"</dt><dd>{latency}</dd>
             </dl>
         }
     };
@@ -83,14 +78,14 @@ pub fn LinkTester() -> impl IntoView {
         is_running.get()
             || session.access.get().against_reading().is_some()
             || unit.read().is_err()
-            || count.get().is_none()
+            || count.read().is_err()
     };
     view! {
         <p class="muted">"Sends loopbacks to a device that has them, and otherwise harmless reads. Nothing is retried, and polling pauses meanwhile."</p>
         <div class="row of-fields">
             <InputField typed input=Input::Unit table=Table::Holding fault=Signal::derive(move || unit.get().err()) />
             <TextField label="Requests" class="narrow" value=typed_count on_input=move |text| typed_count.set(text)
-                error=Signal::derive(move || count.get().is_none().then(|| format!("Enter a whole number from 1 to {}.", LinkTest::MAX_COUNT))) />
+                error=Signal::derive(move || count.get().err()) />
             <button class="primary" disabled=cannot_start on:click=start>"Start the test"</button>
             <button disabled=move || !is_running.get() on:click=move |_| is_stopping.set(true)>"Stop"</button>
         </div>

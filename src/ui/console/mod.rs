@@ -24,7 +24,7 @@ struct OpenTab(RwSignal<&'static str>);
 #[component]
 pub fn ConsoleView() -> impl IntoView {
     let session = use_session();
-    let OpenTab(tab) = session.lasting(|| OpenTab(RwSignal::new(FORM_TAB)));
+    let OpenTab(tab) = session.page_state(|| OpenTab(RwSignal::new(FORM_TAB)));
     let protocol = Memo::new(move |_| session.setup.read().protocol);
     let obstacle = Memo::new(move |_| session.access.get().against_reading());
     let why_not = move || {

@@ -5,14 +5,14 @@ use std::time::Duration;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::history::History;
+use super::history::RequestHistory;
 use super::inputs::{InputField, NotationSelect, Typed};
 use crate::master::BusError;
 use crate::master::console::{Form, Input, forms, raw_frame};
 use crate::protocol::modbus::Table;
 use crate::protocol::{Protocol, hex};
-use crate::ui::session::{Session, Tone, use_session};
-use crate::ui::widgets::{Check, Message, Select};
+use crate::ui::session::{Note, Session, use_session};
+use crate::ui::widgets::{Check, Choice, Message, Select};
 
 #[component]
 pub fn RequestForm(protocol: Protocol, is_raw: bool) -> impl IntoView {
@@ -65,7 +65,7 @@ pub fn RequestForm(protocol: Protocol, is_raw: bool) -> impl IntoView {
     } else {
         let functions: Vec<_> = forms(protocol)
             .into_iter()
-            .map(|form| (form.function.to_string(), form.title()))
+            .map(|form| Choice::new(form.function, form.title()))
             .collect();
         view! {
             <InputField typed input=Input::Unit table=Table::Holding fault />
@@ -101,7 +101,7 @@ pub fn RequestForm(protocol: Protocol, is_raw: bool) -> impl IntoView {
                 repeats.try_get_untracked() == Some(true) && run.try_get_value() == Some(this_run)
             };
             if let Err(error) = send_while(session, frame, asked, &goes_on).await {
-                message.try_set(Some((Tone::Error, format!("Not sent: {error}."))));
+                message.try_set(Some(Note::error(format!("Not sent: {error}."))));
                 repeats.try_set(false);
             }
         });
@@ -115,7 +115,7 @@ pub fn RequestForm(protocol: Protocol, is_raw: bool) -> impl IntoView {
     });
     let cannot_send = move || obstacle.get().is_some() || frame.read().is_err();
     let remark = move || match (fault.get(), may_write.get(), obstacle.get()) {
-        (Some(fault), ..) => format!("Fill in “{}”.", fault.input.words().0),
+        (Some(fault), ..) => format!("Fill in “{}”.", fault.input.caption().label),
         (_, true, Some(BusError::WritesOff)) => {
             "This could change a device, so it needs “Allow writes”.".into()
         }
@@ -159,7 +159,7 @@ async fn send_while(
     let bus = session.share_bus()?;
     loop {
         let transaction = bus.send(bus.exchange_for(frame.clone())).await?;
-        History::of(session).add(asked.clone(), transaction);
+        RequestHistory::of(session).add(asked.clone(), transaction);
         if goes_on() {
             let interval = Duration::from_millis(session.setup.read_untracked().interval_ms.into());
             bus.sleep(interval).await?;

@@ -7,9 +7,9 @@ use leptos::task::spawn_local;
 
 use super::inputs::{InputField, NotationSelect, Typed};
 use crate::master::console::{Input, TableRow, Watch, watch_range};
-use crate::profile::{DataType, Order};
+use crate::profile::{ByteOrder, DataType};
 use crate::protocol::modbus::Table;
-use crate::ui::session::{Tone, use_session};
+use crate::ui::session::{Note, use_session};
 use crate::ui::widgets::{Check, Message, Select, options, sentence};
 
 /// Faster than this, the figures cannot be read anyway.
@@ -22,7 +22,7 @@ pub fn LiveTable() -> impl IntoView {
     let (table, data_type, order) = (
         RwSignal::new(Table::Holding),
         RwSignal::new(DataType::U16),
-        RwSignal::new(Order::Abcd),
+        RwSignal::new(ByteOrder::Abcd),
     );
     let target = Memo::new(move |_| {
         typed
@@ -64,7 +64,7 @@ pub fn LiveTable() -> impl IntoView {
                 Ok::<(), crate::master::BusError>(())
             };
             if let (Err(error), true) = (poll.await, is_wanted()) {
-                message.set(Some((Tone::Error, sentence(&error))));
+                message.set(Some(Note::error(sentence(&error))));
                 is_on.set(false);
             }
         });
@@ -100,8 +100,8 @@ pub fn LiveTable() -> impl IntoView {
         <div class="row of-fields">
             <Select label="Type" disabled=holds_bits options=options(&types) value=Signal::derive(move || data_type.get().name().to_owned())
                 on_change=move |name: String| data_type.set(DataType::ALL.into_iter().find(|data_type| data_type.name() == name).unwrap_or_default()) />
-            <Select label="Order" disabled=holds_bits options=options(&Order::ALL.map(Order::name)) value=Signal::derive(move || order.get().name().to_owned())
-                on_change=move |name: String| order.set(Order::ALL.into_iter().find(|order| order.name() == name).unwrap_or_default()) />
+            <Select label="Order" disabled=holds_bits options=options(&ByteOrder::ALL.map(ByteOrder::name)) value=Signal::derive(move || order.get().name().to_owned())
+                on_change=move |name: String| order.set(ByteOrder::ALL.into_iter().find(|order| order.name() == name).unwrap_or_default()) />
             <Check class="switch" label="Watch" checked=is_on disabled=Signal::derive(move || session.access.get().obstacle.is_some()) on_change=move |on| is_on.set(on) />
         </div>
         <Message message />

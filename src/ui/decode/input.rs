@@ -13,7 +13,7 @@ use crate::browser::{files, page};
 use crate::capture::Input;
 use crate::capture::export::SharedPaste;
 use crate::protocol::Protocol;
-use crate::ui::session::Tone;
+use crate::ui::session::Note;
 use crate::ui::widgets::{FileButton, Message, Select, options};
 
 const EXAMPLE: &str = include_str!("example.txt");
@@ -125,14 +125,11 @@ fn share(decoding: Decoding) {
                 } else {
                     "in the address bar"
                 };
-                (
-                    Tone::Info,
-                    format!(
-                        "The link is {place}. It holds the text itself, and nothing is uploaded."
-                    ),
-                )
+                Note::info(format!(
+                    "The link is {place}. It holds the text itself, and nothing is uploaded."
+                ))
             }
-            Err(reason) => (Tone::Warning, reason),
+            Err(reason) => Note::warning(reason),
         };
         decoding.message.set(Some(message));
     });

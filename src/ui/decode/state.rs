@@ -12,7 +12,7 @@ use crate::capture::{Capture, DecodeRefusal, Decoder, Filter, Input, Suggestion,
 use crate::profile::Device;
 use crate::protocol::Protocol;
 use crate::ui::inspector::{Listing, Records, slice_end};
-use crate::ui::session::{Session, Tone};
+use crate::ui::session::{Note, Session};
 
 /// A text box with more than this in it makes the whole page slow.
 pub const MAX_EDITABLE: usize = 200_000;
@@ -44,7 +44,7 @@ pub struct Decoding {
     pub choices: RwSignal<Vec<(u8, String)>>,
     pub capture: RwSignal<Option<Arc<Capture>>>,
     pub progress: RwSignal<Option<f64>>,
-    pub message: RwSignal<Option<(Tone, String)>>,
+    pub message: RwSignal<Option<Note>>,
     pub assignments: Memo<Vec<Assignment>>,
     pub listing: Listing,
     /// Rises with each input, which tells the work on the one before to stop.
@@ -53,7 +53,7 @@ pub struct Decoding {
 
 impl Decoding {
     pub fn of(session: Session) -> Self {
-        session.lasting(|| {
+        session.page_state(|| {
             let (capture, choices) = (
                 RwSignal::<Option<Arc<Capture>>>::default(),
                 RwSignal::default(),
@@ -163,7 +163,7 @@ impl Decoding {
     }
 
     fn refuse(self, reason: &dyn std::fmt::Display) {
-        self.message.set(Some((Tone::Error, reason.to_string())));
+        self.message.set(Some(Note::error(reason.to_string())));
     }
 
     fn next_job(self) -> u32 {

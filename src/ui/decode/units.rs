@@ -10,7 +10,7 @@ use crate::profile::Device;
 use crate::ui::diagnosis::tally_view;
 use crate::ui::inspector::channel_list;
 use crate::ui::session::use_session;
-use crate::ui::widgets::Select;
+use crate::ui::widgets::{Choice, Select};
 
 /// Units and values come this many at a time.
 const PAGE: usize = 16;
@@ -94,8 +94,8 @@ fn card(decoding: Decoding, capture: Arc<Capture>, unit: u8) -> Option<AnyView> 
         let profiles = library
             .all()
             .filter(|profile| profile.file().protocol == protocol);
-        let profiles = profiles.map(|profile| (profile.id().to_owned(), profile.name().to_owned()));
-        [(String::new(), "No profile".into())]
+        let profiles = profiles.map(|profile| Choice::new(profile.id(), profile.name()));
+        [Choice::new("", "No profile")]
             .into_iter()
             .chain(profiles)
             .collect::<Vec<_>>()

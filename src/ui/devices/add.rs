@@ -6,7 +6,7 @@ use crate::browser::driver::Status;
 use crate::profile::{DeviceSetup, Library};
 use crate::protocol::LineSettings;
 use crate::ui::session::use_session;
-use crate::ui::widgets::{Check, Select, TextField};
+use crate::ui::widgets::{Check, Choice, Select, TextField};
 
 #[component]
 pub fn AddDevice() -> impl IntoView {
@@ -22,16 +22,16 @@ pub fn AddDevice() -> impl IntoView {
             .into_iter()
             .filter(|profile| is_free || profile.file().protocol == setup.read().protocol);
         fitting
-            .map(|profile| (profile.id().to_owned(), profile.name().to_owned()))
+            .map(|profile| Choice::new(profile.id(), profile.name()))
             .collect::<Vec<_>>()
     });
     let id = Memo::new(move |_| {
         let offered = offered.read();
         let pick = offered
             .iter()
-            .find(|(id, _)| *id == *chosen.read())
+            .find(|choice| choice.value == *chosen.read())
             .or(offered.first());
-        pick.map(|(id, _)| id.clone()).unwrap_or_default()
+        pick.map(|choice| choice.value.clone()).unwrap_or_default()
     });
     let profile = move || {
         library

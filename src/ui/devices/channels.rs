@@ -101,8 +101,8 @@ fn Group(
         session
             .selected
             .get()
-            .filter(|(own, index)| *own == unit && points.contains(index))
-            .map(|(_, index)| index)
+            .filter(|channel| channel.unit == unit && points.contains(&channel.point))
+            .map(|channel| channel.point)
     });
     let close_on_escape = move |event: leptos::ev::KeyboardEvent| {
         if event.key() == "Escape" && selected.get_untracked().is_some() {

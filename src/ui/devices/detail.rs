@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use crate::browser::clock;
 use crate::capture::calendar;
 use crate::master::Channel;
-use crate::profile::{Device, Order, PointIndex, Raw};
+use crate::profile::{ByteOrder, Device, PointIndex, Raw};
 use crate::ui::inspector::LastFrames;
 use crate::ui::session::use_session;
 use crate::ui::trends::ChannelTools;
@@ -50,7 +50,7 @@ fn facts(device: &Device, index: PointIndex, channel: &Channel) -> Vec<(&'static
         )
     });
     let mut coding = point.data_type.name().to_owned();
-    if point.range().count > 1 || point.order != Order::Abcd {
+    if point.range().count > 1 || point.order != ByteOrder::Abcd {
         coding += &format!(", order {}", point.order.name());
     }
     match (point.bit, point.bits) {

@@ -6,9 +6,9 @@ use leptos::prelude::*;
 
 use crate::profile::{Device, PointIndex};
 use crate::ui::diagnosis::DeviceHealth;
-use crate::ui::session::{Notice, Tone, use_session};
+use crate::ui::session::{Notice, NoticeButton, Tone, use_session};
 use crate::ui::settings::{Editor, move_in_setup};
-use crate::ui::widgets::{Check, Select, TextField};
+use crate::ui::widgets::{Check, Choice, Select, TextField};
 
 #[component]
 pub fn Options(device: Memo<Device>, editor: Editor) -> impl IntoView {
@@ -31,7 +31,7 @@ pub fn Options(device: Memo<Device>, editor: Editor) -> impl IntoView {
     let widths: Vec<_> = file
         .bit_word
         .iter()
-        .map(|width| (width.to_string(), format!("{width} bits")))
+        .map(|width| Choice::new(width, format!("{width} bits")))
         .collect();
     let width = (widths.len() > 1).then(|| view! {
         <Select
@@ -74,7 +74,10 @@ pub fn Options(device: Memo<Device>, editor: Editor) -> impl IntoView {
             topic: "removed",
             tone: Tone::Info,
             text,
-            action: Some(("Put it back", Arc::new(restore))),
+            action: Some(NoticeButton {
+                label: "Put it back",
+                act: Arc::new(restore),
+            }),
         });
         session
             .setup

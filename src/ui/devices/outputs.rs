@@ -7,7 +7,7 @@ use leptos::task::spawn_local;
 
 use crate::master::Quality;
 use crate::profile::{Change, Device, PointIndex, Raw};
-use crate::ui::session::{Session, Tone};
+use crate::ui::session::{Note, Session};
 use crate::ui::settings::write_at_once;
 use crate::ui::widgets::{Message, Select, TextField, options};
 
@@ -15,7 +15,7 @@ use crate::ui::widgets::{Message, Select, TextField, options};
 pub struct Outputs {
     session: Session,
     device: Memo<Device>,
-    message: RwSignal<Option<(Tone, String)>>,
+    message: RwSignal<Option<Note>>,
 }
 
 impl Outputs {

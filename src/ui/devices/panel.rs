@@ -10,7 +10,7 @@ use crate::master::{BusError, Contact};
 use crate::profile::{Device, Kind};
 use crate::ui::session::use_session;
 use crate::ui::settings::{CHANNELS_TAB, Editor, SETTINGS_TAB, SettingsTab};
-use crate::ui::widgets::Tabs;
+use crate::ui::widgets::{Chip, ChipState, Tabs};
 
 const OPTIONS_TAB: &str = "Options";
 
@@ -50,14 +50,14 @@ pub fn Panel(first: Device) -> impl IntoView {
     };
     let contact = Memo::new(move |_| (session.access.get().obstacle, session.contact(unit)));
     let chip = Memo::new(move |_| match contact.get() {
-        (Some(BusError::Listening), Contact::Answering) => ("chip good", "Overheard"),
-        (Some(BusError::Listening), _) => ("chip", "Not heard yet"),
-        (Some(_), _) => ("chip", "Not being read"),
-        _ if session.access.get().is_reserved => ("chip", "Paused"),
-        (_, Contact::NotYet) => ("chip", "Asking…"),
-        (_, Contact::Answering) => ("chip good", "Answering"),
-        (_, Contact::Silent) => ("chip error", "No reply"),
-        (_, Contact::Garbled) => ("chip error", "Garbled replies"),
+        (Some(BusError::Listening), Contact::Answering) => ChipState::good("Overheard"),
+        (Some(BusError::Listening), _) => ChipState::plain("Not heard yet"),
+        (Some(_), _) => ChipState::plain("Not being read"),
+        _ if session.access.get().is_reserved => ChipState::plain("Paused"),
+        (_, Contact::NotYet) => ChipState::plain("Asking…"),
+        (_, Contact::Answering) => ChipState::good("Answering"),
+        (_, Contact::Silent) => ChipState::error("No reply"),
+        (_, Contact::Garbled) => ChipState::error("Garbled replies"),
     });
     let advice = move || {
         let advice = match contact.get() {
@@ -94,7 +94,7 @@ pub fn Panel(first: Device) -> impl IntoView {
                 <div>
                     <div class="row">
                         <h2>{move || device.read().name().to_owned()}</h2>
-                        <span class=move || chip.get().0>{move || chip.get().1}</span>
+                        <Chip state=chip />
                         {move || session.is_demo.get().then(|| view! { <span class="chip demo">"Simulated"</span> })}
                     </div>
                     <p class="identity"><span>{subtitle}</span> {identity.collect_view()}</p>

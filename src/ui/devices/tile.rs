@@ -4,22 +4,23 @@ use leptos::prelude::*;
 
 use super::outputs::{AnalogControl, Outputs, Toggle};
 use crate::browser::clock;
+use crate::capture::calendar::rough_span;
 use crate::master::Quality;
 use crate::profile::{Device, Kind, PointIndex, Reading, Value};
-use crate::ui::session::{Session, use_session};
+use crate::ui::session::{SelectedChannel, Session, use_session};
 use crate::ui::trends::Sparkline;
-use crate::ui::widgets::{Select, rough_span};
+use crate::ui::widgets::{Choice, Select};
 
 /// Only what is drawn, so that a reading that repeats the last costs no redraw.
 #[derive(Clone, PartialEq)]
-struct Face {
+struct TileContent {
     quality: Quality,
     value: Value,
     /// Says in words whatever the colour says.
     note: String,
 }
 
-fn face(session: Session, device: &Device, index: PointIndex) -> Memo<Face> {
+fn face(session: Session, device: &Device, index: PointIndex) -> Memo<TileContent> {
     let (unit, is_commanded) = (device.unit(), device.point(index).write_only);
     Memo::new(move |_| {
         let channel = session.channel(unit, index);
@@ -45,7 +46,7 @@ fn face(session: Session, device: &Device, index: PointIndex) -> Memo<Face> {
             .read_at
             .filter(|_| channel.quality == Quality::Stale)
             .map(|at| format!("stale, {}", rough_span(clock::now().saturating_sub(at))));
-        Face {
+        TileContent {
             quality: channel.quality,
             value,
             note: age
@@ -59,9 +60,12 @@ fn face(session: Session, device: &Device, index: PointIndex) -> Memo<Face> {
 
 /// The part of a tile that holds the value, and opens the channel's details.
 #[component]
-fn Readout(device: Memo<Device>, index: PointIndex, face: Memo<Face>) -> impl IntoView {
+fn Readout(device: Memo<Device>, index: PointIndex, face: Memo<TileContent>) -> impl IntoView {
     let selected = use_session().selected;
-    let own = Some((device.read_untracked().unit(), index));
+    let own = Some(SelectedChannel {
+        unit: device.read_untracked().unit(),
+        point: index,
+    });
     let id =
         device.with_untracked(|device| format!("{}/{}", device.unit(), device.point(index).id));
     let is_long = move || 9 < face.read().value.text.chars().count();
@@ -116,7 +120,7 @@ pub fn Gauge(device: Memo<Device>, index: PointIndex, outputs: Outputs) -> impl 
     let modes: Vec<_> = point
         .modes
         .iter()
-        .map(|mode| (mode.id.clone(), mode.name.clone()))
+        .map(|mode| Choice::new(&mode.id, &mode.name))
         .collect();
     let id = point.id.clone();
     let mode = (!modes.is_empty()).then(|| view! {
@@ -154,12 +158,12 @@ fn short_name(device: &Device, index: PointIndex) -> String {
 fn Sidenote(device: Device, index: PointIndex) -> impl IntoView {
     let face = face(use_session(), &device, index);
     let text = move || match face.get() {
-        Face {
+        TileContent {
             quality: Quality::Stale,
             value,
             ..
         } => format!("was {value}"),
-        Face { value, .. } => value.to_string(),
+        TileContent { value, .. } => value.to_string(),
     };
     view! {
         <p class="sidenote" data-channel=format!("{}/{}", device.unit(), device.point(index).id) data-state=move || face.read().quality.name() title=move || face.read().note.clone()>
@@ -176,26 +180,18 @@ fn Thresholds(device: Device, index: PointIndex, thresholds: Vec<PointIndex>) ->
         .iter()
         .map(|&index| short_name(&device, index))
         .collect();
-    let numbers = Memo::new(move |_| {
-        let number = |index: PointIndex| {
-            let channel = session.channel(unit, index);
-            channel.reading?.value()?;
-            device.number_of(
-                index,
-                &channel
-                    .sample
-                    .filter(|_| channel.quality == Quality::Good)?,
-            )
-        };
-        (
-            number(index),
-            thresholds
-                .iter()
-                .map(|&index| number(index))
-                .collect::<Vec<_>>(),
-        )
-    });
-    let levels = Memo::new(move |_| numbers.get().1);
+    let number = move |index: PointIndex| {
+        let channel = session.channel(unit, index);
+        channel.reading?.value()?;
+        let sample = channel
+            .sample
+            .filter(|_| channel.quality == Quality::Good)?;
+        device.number_of(index, &sample)
+    };
+    let threshold_number = number.clone();
+    let present = Memo::new(move |_| number(index));
+    let levels: Memo<Vec<_>> =
+        Memo::new(move |_| thresholds.iter().copied().map(&threshold_number).collect());
     let percent = move |number: f64| {
         let top = levels
             .read()
@@ -205,12 +201,8 @@ fn Thresholds(device: Device, index: PointIndex, thresholds: Vec<PointIndex>) ->
         format!("{:.1}%", (number / top * 87.0).clamp(0.0, 100.0))
     };
     let reached = move || {
-        numbers.with(|(now, levels)| {
-            levels
-                .iter()
-                .filter(|level| level.is_some() && *now >= **level)
-                .count()
-        })
+        let is_reached = |level: &&Option<f64>| level.is_some() && present.get() >= **level;
+        levels.read().iter().filter(is_reached).count()
     };
     let marks = move || {
         levels
@@ -226,7 +218,7 @@ fn Thresholds(device: Device, index: PointIndex, thresholds: Vec<PointIndex>) ->
     };
     view! {
         <div class="threshold-bar" aria-hidden="true" data-reached=reached>
-            <b style:width=move || numbers.read().0.filter(|_| levels.read().iter().any(Option::is_some)).map_or("0".into(), percent) />
+            <b style:width=move || present.get().filter(|_| levels.read().iter().any(Option::is_some)).map_or("0".into(), percent) />
             {marks}
         </div>
         <p class="sidenote levels">{legend}</p>

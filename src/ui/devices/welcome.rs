@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use crate::browser::serial;
-use crate::ui::shell::{ConnectButton, DemoButton};
+use crate::ui::connect::{ConnectButton, DemoButton};
 
 #[component]
 pub fn Welcome() -> impl IntoView {

@@ -11,10 +11,11 @@ use crate::capture::health::{Finding, FindingKind, Health, Tally};
 use crate::master::BusError;
 use crate::ui::inspector::Traffic;
 use crate::ui::session::{Session, use_session};
+use crate::ui::widgets::{Chip, ChipState};
 
 fn live_findings(session: Session) -> Memo<Vec<Finding>> {
     let health = Traffic::of(session).health;
-    session.lasting(|| {
+    session.page_state(|| {
         // Once the user has chosen to listen or to carry on, the other master is old news.
         Effect::new(move |had_yielded: Option<bool>| {
             let obstacle = session.access.get().obstacle;
@@ -68,12 +69,9 @@ pub fn BusHealth() -> impl IntoView {
     let summary = Memo::new(move |_| {
         let rate = health.read().bus.success_text();
         match (findings.read().len(), rate) {
-            (0, None) => ("chip", "Bus quiet".into()),
-            (0, Some(rate)) => ("chip", format!("Bus {rate}")),
-            (count, _) => (
-                "chip warning",
-                format!("Bus: {}", counted(count, "finding")),
-            ),
+            (0, None) => ChipState::plain("Bus quiet"),
+            (0, Some(rate)) => ChipState::plain(format!("Bus {rate}")),
+            (count, _) => ChipState::warning(format!("Bus: {}", counted(count, "finding"))),
         }
     });
     let figures = move || {
@@ -104,7 +102,7 @@ pub fn BusHealth() -> impl IntoView {
     };
     view! {
         <button class="health-button quiet" popovertarget="bus-health" title="Bus health" hidden=move || session.status.get() == Status::Offline>
-            <span class=move || summary.read().0>{move || summary.get().1}</span>
+            <Chip state=summary />
         </button>
         <div
             id="bus-health"

@@ -8,7 +8,7 @@ use leptos::prelude::*;
 
 use super::{Detail, Exports, Filters, Listing, Records, Rows};
 use crate::browser::driver::Status;
-use crate::browser::lull;
+use crate::browser::redraw;
 use crate::capture::health::Health;
 use crate::capture::{Filter, Transaction};
 use crate::ui::session::{Session, use_session};
@@ -27,7 +27,7 @@ pub struct Traffic {
 
 impl Traffic {
     pub fn of(session: Session) -> Self {
-        session.lasting(|| Self {
+        session.page_state(|| Self {
             listing: Listing::new(session.devices, true),
             health: RwSignal::new(Health::live()),
             history: RwSignal::default(),
@@ -66,7 +66,7 @@ pub fn start(session: Session) {
             traffic.health.notify();
         }
     };
-    lull::every(REDRAW_MS, redraw);
+    redraw::every(REDRAW_MS, redraw);
     Effect::new(move || {
         if !traffic.listing.is_paused.get() {
             let recent = traffic.history.read().iter().cloned().collect();

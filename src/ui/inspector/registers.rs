@@ -3,8 +3,8 @@
 use leptos::prelude::*;
 
 use crate::capture::explain::{self, Block};
-use crate::profile::Order;
-use crate::ui::widgets::Select;
+use crate::profile::ByteOrder;
+use crate::ui::widgets::{Choice, Select};
 
 #[component]
 pub fn Registers(block: Block, picked: RwSignal<usize>, is_open: RwSignal<bool>) -> impl IntoView {
@@ -13,15 +13,15 @@ pub fn Registers(block: Block, picked: RwSignal<usize>, is_open: RwSignal<bool>)
             .start
             .and_then(|start| start.checked_add(place as u16));
         let name = address.map(|address| block.table.address_forms(address));
-        (
-            place.to_string(),
+        Choice::new(
+            place,
             name.unwrap_or_else(|| format!("number {}", place + 1)),
         )
     };
     let options: Vec<_> = (0..block.values.len()).map(option).collect();
     let rows = move || {
         let row = |view: explain::View| {
-            let span = (Order::ALL.len() / view.texts.len()).to_string();
+            let span = (ByteOrder::ALL.len() / view.texts.len()).to_string();
             let cell = |text: String| view! { <td colspan=span.clone()>{text}</td> };
             view! { <tr><th scope="row">{view.name}</th>{view.texts.into_iter().map(cell).collect_view()}</tr> }
         };
@@ -44,7 +44,7 @@ pub fn Registers(block: Block, picked: RwSignal<usize>, is_open: RwSignal<bool>)
                     <thead>
                         <tr>
                             <th scope="col">"Type"</th>
-                            {Order::ALL.into_iter().map(|order| view! { <th scope="col">{order.name()}</th> }).collect_view()}
+                            {ByteOrder::ALL.into_iter().map(|order| view! { <th scope="col">{order.name()}</th> }).collect_view()}
                         </tr>
                     </thead>
                     <tbody>{rows}</tbody>

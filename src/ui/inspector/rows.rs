@@ -17,7 +17,7 @@ const MAX_HEIGHT: f64 = 8_000_000.0;
 const HEX_SHOWN: usize = 48;
 
 #[derive(Clone, Default, PartialEq)]
-struct Row {
+struct RowText {
     words: String,
     time: String,
     latency: String,
@@ -26,7 +26,7 @@ struct Row {
     class: &'static str,
 }
 
-fn row(listing: Listing, index: usize) -> Option<Row> {
+fn row(listing: Listing, index: usize) -> Option<RowText> {
     let transaction = listing.at_row(index)?;
     let devices = listing.devices.read();
     let device = device_of(&devices, &transaction);
@@ -40,7 +40,7 @@ fn row(listing: Listing, index: usize) -> Option<Row> {
     let hex: Vec<_> = pieces
         .map(|piece| hex::spaced(&piece.bytes[..piece.bytes.len().min(HEX_SHOWN)]))
         .collect();
-    Some(Row {
+    Some(RowText {
         words: explain::headline(&transaction, device),
         time: listing
             .time_text(&transaction)
@@ -158,7 +158,7 @@ pub fn Rows(listing: Listing) -> impl IntoView {
     let slot = move |slot: usize| {
         let index = move || first.get() + slot;
         let row = Memo::new(move |_| row(listing, index()).unwrap_or_default());
-        let text = move |part: fn(&Row) -> &String| move || part(&row.read()).clone();
+        let text = move |part: fn(&RowText) -> &String| move || part(&row.read()).clone();
         view! {
             <div
                 role="option"

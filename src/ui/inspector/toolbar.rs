@@ -4,10 +4,18 @@ use leptos::prelude::*;
 
 use super::Listing;
 use crate::capture::{Filter, Show};
-use crate::ui::widgets::{Select, TextField, options};
+use crate::ui::widgets::{Choice, Select, TextField, options};
 
 const SHOWS: [Show; 4] = [Show::Everything, Show::Problems, Show::Reads, Show::Writes];
-const SHOW_NAMES: [&str; 4] = ["Everything", "Problems", "Reads", "Writes"];
+
+fn show_name(show: Show) -> &'static str {
+    match show {
+        Show::Everything => "Everything",
+        Show::Problems => "Problems",
+        Show::Reads => "Reads",
+        Show::Writes => "Writes",
+    }
+}
 
 #[component]
 pub fn Filters(listing: Listing, units: Memo<Vec<u8>>) -> impl IntoView {
@@ -16,15 +24,15 @@ pub fn Filters(listing: Listing, units: Memo<Vec<u8>>) -> impl IntoView {
         let units = units
             .get()
             .into_iter()
-            .map(|unit| (unit.to_string(), format!("Unit {unit}")));
-        [(String::new(), "All units".into())]
+            .map(|unit| Choice::new(unit, format!("Unit {unit}")));
+        [Choice::new("", "All units")]
             .into_iter()
             .chain(units)
             .collect::<Vec<_>>()
     });
     let choose_show = move |name: String| {
-        let place = SHOW_NAMES.iter().position(|known| *known == name);
-        filter.write().show = SHOWS[place.unwrap_or(0)];
+        let named = SHOWS.into_iter().find(|&show| show_name(show) == name);
+        filter.write().show = named.unwrap_or_default();
     };
     let choose_unit = move |unit: String| {
         filter.update(|filter| (filter.unit, filter.point) = (unit.parse().ok(), None));
@@ -62,8 +70,8 @@ pub fn Filters(listing: Listing, units: Memo<Vec<u8>>) -> impl IntoView {
             <Select
                 label="Show"
                 class="unlabelled"
-                options=options(&SHOW_NAMES)
-                value=Signal::derive(move || SHOW_NAMES[filter.read().show as usize].to_owned())
+                options=options(&SHOWS.map(show_name))
+                value=Signal::derive(move || show_name(filter.read().show).to_owned())
                 on_change=choose_show
             />
             <Select

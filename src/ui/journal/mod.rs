@@ -4,7 +4,6 @@ use leptos::prelude::*;
 
 use super::session::use_session;
 use crate::browser::{clock, files};
-use crate::capture::calendar;
 use crate::capture::explain::counted;
 use crate::master::{Journal, Verdict, WriteRecord, WrittenValue};
 use crate::profile::versioned;
@@ -72,14 +71,16 @@ pub fn JournalView() -> impl IntoView {
 }
 
 fn record_rows(record: &WriteRecord) -> impl IntoView + use<> {
-    let time = calendar::date_and_time(clock::local(record.time()));
+    let time = clock::local_time(record.time()).date_and_time();
     let row = |(place, value): (usize, &WrittenValue)| {
-        let lead = (place == 0).then(|| view! {
-            <td rowspan=record.values.len() + 1>{time.split('.').next().unwrap_or_default().to_owned()}</td>
-            <td rowspan=record.values.len() + 1>
-                {format!("Unit {} {} ", record.unit, record.device)}
-                {record.simulated.then(|| view! { <span class="chip demo">"Simulated"</span> })}
-            </td>
+        let lead = (place == 0).then(|| {
+            view! {
+                <td rowspan=record.values.len() + 1>{time.clone()}</td>
+                <td rowspan=record.values.len() + 1>
+                    {format!("Unit {} {} ", record.unit, record.device)}
+                    {record.simulated.then(|| view! { <span class="chip demo">"Simulated"</span> })}
+                </td>
+            }
         });
         view! { <tr>{lead}<td>{value.name.clone()}</td><td class="old">{value.old.clone()}</td><td>{value.new.clone()}</td><OutcomeCell value=value.clone() /></tr> }
     };

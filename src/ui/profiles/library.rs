@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 
-use super::parts::{button, counted};
+use super::parts::button;
 use super::{Profiles, use_profiles};
 use crate::browser::files;
+use crate::capture::explain::counted;
 use crate::profile::import::slug;
 use crate::profile::{Library, Point, Profile, ProfileFile, versioned};
-use crate::ui::session::{Notice, Tone};
+use crate::ui::session::{Notice, NoticeButton, Tone};
 use crate::ui::widgets::{FileButton, sentence};
 
 pub fn export(file: &ProfileFile) {
@@ -103,10 +104,10 @@ impl Profiles {
             topic: "deleted-profile",
             tone: Tone::Info,
             text: format!("“{}” was deleted.", profile.name()),
-            action: Some((
-                "Bring it back",
-                Arc::new(move || drop(session.library.write().put(profile.clone()))),
-            )),
+            action: Some(NoticeButton {
+                label: "Bring it back",
+                act: Arc::new(move || drop(session.library.write().put(profile.clone()))),
+            }),
         });
     }
 }

@@ -19,16 +19,30 @@ const REFRESH: Duration = Duration::from_secs(1);
 /// So many silences with no answer at all mean that the unit is not there.
 const MAX_SILENCES: usize = 4;
 
-type Place = (Table, AddressRange);
+#[derive(Clone, Copy, PartialEq)]
+pub struct ReadRange {
+    pub table: Table,
+    pub range: AddressRange,
+}
+
+#[derive(Clone)]
+struct LastReply {
+    place: ReadRange,
+    reply: ReadResult,
+}
 
 #[derive(Clone, PartialEq)]
-pub enum Reply {
+pub enum ReadResult {
     Values(Vec<u16>),
     Exception(u8),
     Silence,
 }
 
-pub async fn read(bus: &Bus, unit: u8, (table, range): Place) -> Result<Reply, BusError> {
+pub async fn read(
+    bus: &Bus,
+    unit: u8,
+    ReadRange { table, range }: ReadRange,
+) -> Result<ReadResult, BusError> {
     let transaction = bus
         .send(bus.exchange_for(modbus::Request::Read { table, range }.frame(unit)))
         .await?;
@@ -37,17 +51,19 @@ pub async fn read(bus: &Bus, unit: u8, (table, range): Place) -> Result<Reply, B
             transaction.outcome,
             transaction.reply().map(|reply| pdu_of(&reply.bytes)),
         ) {
-            (Outcome::Answered, Some([_, _, data @ ..])) if table.holds_bits() => Reply::Values(
-                modbus::unpack_bits(data)
-                    .take(range.count.into())
-                    .map(u16::from)
-                    .collect(),
-            ),
-            (Outcome::Answered, Some([_, _, data @ ..])) => {
-                Reply::Values(modbus::bytes_to_registers(data))
+            (Outcome::Answered, Some([_, _, data @ ..])) if table.holds_bits() => {
+                ReadResult::Values(
+                    modbus::unpack_bits(data)
+                        .take(range.count.into())
+                        .map(u16::from)
+                        .collect(),
+                )
             }
-            (Outcome::Refused, Some(&[_, code])) => Reply::Exception(code),
-            _ => Reply::Silence,
+            (Outcome::Answered, Some([_, _, data @ ..])) => {
+                ReadResult::Values(modbus::bytes_to_registers(data))
+            }
+            (Outcome::Refused, Some(&[_, code])) => ReadResult::Exception(code),
+            _ => ReadResult::Silence,
         },
     )
 }
@@ -75,22 +91,22 @@ impl Profiles {
 /// Keeps reading some points for as long as the component that made it is shown.
 #[derive(Clone, Copy)]
 pub struct LiveValues {
-    replies: RwSignal<Vec<(Place, Reply)>>,
+    replies: RwSignal<Vec<LastReply>>,
     /// Why there are no values.
     pub obstacle: RwSignal<Option<String>>,
     round: StoredValue<u32>,
 }
 
 /// `None` for a point that cannot be shown from one read of its own.
-pub fn place(point: &Point) -> Option<Place> {
+pub fn place(point: &Point) -> Option<ReadRange> {
     let (table, range) = (point.table.table()?, point.range());
     let fits = (1..=table.read_limit()).contains(&range.count) && range.end() <= 0x1_0000;
     (fits && point.is_readable() && point.exponent_from.is_empty() && point.valid_if.is_none())
-        .then_some((table, range))
+        .then_some(ReadRange { table, range })
 }
 
 impl LiveValues {
-    pub fn watch(profiles: Profiles, wanted: Memo<Vec<Place>>) -> Self {
+    pub fn watch(profiles: Profiles, wanted: Memo<Vec<ReadRange>>) -> Self {
         let live = Self {
             replies: RwSignal::default(),
             obstacle: RwSignal::default(),
@@ -110,17 +126,18 @@ impl LiveValues {
         live
     }
 
-    async fn keep_reading(self, round: u32, bus: Bus, unit: u8, wanted: Vec<Place>) {
+    async fn keep_reading(self, round: u32, bus: Bus, unit: u8, wanted: Vec<ReadRange>) {
         let is_current = || self.round.try_get_value() == Some(round);
-        let mut replies: Vec<(Place, Reply)> = Vec::new();
+        let mut replies: Vec<LastReply> = Vec::new();
         while is_current() && !wanted.is_empty() {
             let mut asked = Vec::new();
             for &place in &wanted {
-                let known = replies.iter().position(|reply| reply.0 == place);
+                let known = replies.iter().position(|last| last.place == place);
                 // A refusal will not change, and asking again would only fill the log.
                 if asked.contains(&place)
-                    || known
-                        .is_some_and(|known| matches!(replies[known].1, Reply::Exception(1..=3)))
+                    || known.is_some_and(|known| {
+                        matches!(replies[known].reply, ReadResult::Exception(1..=3))
+                    })
                 {
                     continue;
                 }
@@ -131,17 +148,17 @@ impl LiveValues {
                     Err(error) => return self.give_up(sentence(&error)),
                 };
                 match known {
-                    Some(known) => replies[known].1 = reply,
-                    None => replies.push((place, reply)),
+                    Some(known) => replies[known].reply = reply,
+                    None => replies.push(LastReply { place, reply }),
                 }
                 self.replies.set(replies.clone());
                 if asked.len() >= MAX_SILENCES
-                    && replies.iter().all(|reply| reply.1 == Reply::Silence)
+                    && replies.iter().all(|last| last.reply == ReadResult::Silence)
                 {
                     break;
                 }
             }
-            let is_silent = replies.iter().all(|reply| reply.1 == Reply::Silence);
+            let is_silent = replies.iter().all(|last| last.reply == ReadResult::Silence);
             self.obstacle.set(is_silent.then(|| {
                 format!("Unit {unit} does not answer. Check its address and the line settings.")
             }));
@@ -168,15 +185,15 @@ impl LiveValues {
             self.replies
                 .read()
                 .iter()
-                .find(|reply| reply.0 == place)
-                .map(|reply| reply.1.clone())
+                .find(|last| last.place == place)
+                .map(|last| last.reply.clone())
         });
         let text = move || match reply.get()? {
-            Reply::Values(values) => reading(point.get()?, values),
-            Reply::Exception(code) => Some(format!("refused: {}", names::exception(code))),
-            Reply::Silence => Some("no answer".into()),
+            ReadResult::Values(values) => reading(point.get()?, values),
+            ReadResult::Exception(code) => Some(format!("refused: {}", names::exception(code))),
+            ReadResult::Silence => Some("no answer".into()),
         };
-        view! { <span class="live-value" class:muted=move || !matches!(*reply.read(), Some(Reply::Values(_)))>{text}</span> }.into_any()
+        view! { <span class="live-value" class:muted=move || !matches!(*reply.read(), Some(ReadResult::Values(_)))>{text}</span> }.into_any()
     }
 }
 

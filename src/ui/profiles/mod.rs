@@ -9,28 +9,29 @@ mod search;
 
 use leptos::prelude::*;
 
-use super::session::{Session, Tone, use_session};
+use super::session::{Note, Session, Tone, use_session};
 use super::widgets::Message;
+use crate::profile::whole_number_in;
 
 /// Outlives the view, so that going off to connect or to scan loses nothing.
 #[derive(Clone, Copy)]
 struct Profiles {
     session: Session,
     import: import::Import,
-    editor: editor::Editor,
-    search: search::Finder,
+    editor: editor::ProfileEditor,
+    search: search::ValueSearch,
     /// The unit to try things on, as typed.
     unit: RwSignal<String>,
-    message: RwSignal<Option<(Tone, String)>>,
+    message: RwSignal<Option<Note>>,
 }
 
 fn use_profiles() -> Profiles {
     let session = use_session();
-    session.lasting(|| Profiles {
+    session.page_state(|| Profiles {
         session,
         import: import::Import::default(),
-        editor: editor::Editor::new(),
-        search: search::Finder::default(),
+        editor: editor::ProfileEditor::new(),
+        search: search::ValueSearch::default(),
         unit: RwSignal::new(
             session
                 .setup
@@ -45,16 +46,11 @@ fn use_profiles() -> Profiles {
 
 impl Profiles {
     fn unit(self) -> Option<u8> {
-        self.unit
-            .read()
-            .trim()
-            .parse()
-            .ok()
-            .filter(|&unit| unit > 0)
+        whole_number_in(&self.unit.read(), 1..=u8::MAX).ok()
     }
 
     fn say(self, tone: Tone, text: String) {
-        self.message.set(Some((tone, text)));
+        self.message.set(Some(Note { tone, text }));
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use leptos::prelude::*;
 
 use super::use_profiles;
+use crate::capture::explain::counted;
 use crate::profile::import::Role;
 use crate::profile::{DataType, Kind, Point};
 use crate::ui::widgets::TextField;
@@ -22,37 +23,11 @@ pub fn button(class: &'static str, label: &'static str, act: Box<dyn Fn()>) -> A
     view! { <button type="button" class=class on:click=move |_| act()>{label}</button> }.into_any()
 }
 
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// Moves the focus to a heading that has just replaced what had it.
 pub fn focused_heading(text: Signal<String>) -> AnyView {
     let heading = NodeRef::<leptos::html::H2>::new();
     heading.on_load(|heading| drop(heading.focus()));
     view! { <h2 tabindex="-1" node_ref=heading>{move || text.get()}</h2> }.into_any()
-}
-
-/// `place` is the page and the number of items.
-pub fn pager(place: Signal<(usize, usize)>, size: usize, turn: Callback<usize>) -> AnyView {
-    let span = move || {
-        let (page, count) = place.get();
-        format!(
-            "{}–{} of {count}",
-            page * size + 1,
-            count.min((page + 1) * size)
-        )
-    };
-    let is_first = move || place.get().0 == 0;
-    let is_last = move || (place.get().0 + 1) * size >= place.get().1;
-    view! {
-        <div class="row pager" hidden=move || place.get().1 <= size>
-            <span class="muted">{span}</span>
-            <button disabled=is_first on:click=move |_| turn.run(place.get().0.saturating_sub(1))>"Previous"</button>
-            <button disabled=is_last on:click=move |_| turn.run(place.get().0 + 1)>"Next"</button>
-        </div>
-    }
-    .into_any()
 }
 
 #[component]

@@ -6,13 +6,20 @@ mod scope;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::session::{Session, Tone, use_session};
-use super::widgets::{Message, rough_span, sentence};
+use super::session::{Note, Session, use_session};
+use super::widgets::{Message, sentence};
+use crate::capture::calendar::rough_span;
 use crate::capture::explain::counted;
 use crate::master::BusError;
 use crate::master::scan::{Event, Found, Pass, Stage, scan};
 use crate::protocol::Protocol;
 use scope::{Narrowing, ScopeForm};
+
+#[derive(Clone)]
+struct PassProgress {
+    fraction: f64,
+    words: String,
+}
 
 /// Outlives the view, so that a scan goes on while the user looks elsewhere.
 #[derive(Clone, Copy)]
@@ -20,9 +27,9 @@ struct Scanning {
     narrowing: Narrowing,
     found: RwSignal<Vec<Found>>,
     /// The fraction of this pass that is done, and what is being tried.
-    progress: RwSignal<Option<(f64, String)>>,
+    progress: RwSignal<Option<PassProgress>>,
     is_stopping: RwSignal<bool>,
-    message: RwSignal<Option<(Tone, String)>>,
+    message: RwSignal<Option<Note>>,
 }
 
 impl Scanning {
@@ -60,11 +67,14 @@ impl Scanning {
         });
         let (scope, bus) = match ready {
             Ok(ready) => ready,
-            Err(reason) => return self.message.set(Some((Tone::Error, reason))),
+            Err(reason) => return self.message.set(Some(Note::error(reason))),
         };
         self.found.set(Vec::new());
         self.message.set(None);
-        self.progress.set(Some((0.0, "Starting…".into())));
+        self.progress.set(Some(PassProgress {
+            fraction: 0.0,
+            words: "Starting…".into(),
+        }));
         spawn_local(async move {
             let ended = scan(&bus, &scope, &session.library.get_untracked(), &|event| {
                 self.handle(event)
@@ -74,10 +84,10 @@ impl Scanning {
             self.progress.set(None);
             session.long_task.name.set(None);
             self.message.set(Some(match ended {
-                Err(error) => (Tone::Error, format!("The scan ended early: {error}.")),
-                Ok(()) if self.is_stopping.get_untracked() => (Tone::Info, format!("Stopped, with {} found.", counted(count, "device"))),
-                Ok(()) if count > 0 => (Tone::Info, format!("Finished, with {} found.", counted(count, "device"))),
-                Ok(()) => (Tone::Warning, "Nothing answered. Check the power, try swapping A and B, and widen the search if you narrowed it.".into()),
+                Err(error) => Note::error(format!("The scan ended early: {error}.")),
+                Ok(()) if self.is_stopping.get_untracked() => Note::info(format!("Stopped, with {} found.", counted(count, "device"))),
+                Ok(()) if count > 0 => Note::info(format!("Finished, with {} found.", counted(count, "device"))),
+                Ok(()) => Note::warning("Nothing answered. Check the power, try swapping A and B, and widen the search if you narrowed it.".into()),
             }));
         });
     }
@@ -90,15 +100,15 @@ impl Scanning {
                 fraction,
                 time_left,
             } => {
-                self.progress.set(Some((
+                self.progress.set(Some(PassProgress {
                     fraction,
-                    format!(
+                    words: format!(
                         "{}, {:.0}% of this pass · at most {} left in all",
                         activity(&pass, unit),
                         fraction * 100.0,
                         rough_span(time_left)
                     ),
-                )));
+                }));
             }
             Event::Found(device) => self.found.update(|found| {
                 match found
@@ -127,7 +137,7 @@ fn activity(pass: &Pass, unit: u8) -> String {
 #[component]
 pub fn ScanView() -> impl IntoView {
     let session = use_session();
-    let scanning = session.lasting(|| Scanning::new(session));
+    let scanning = session.page_state(|| Scanning::new(session));
     let is_running = Memo::new(move |_| scanning.progress.read().is_some());
     let obstacle = Memo::new(move |_| session.access.get().obstacle);
     let method = move || match session.setup.read().protocol {
@@ -150,10 +160,10 @@ pub fn ScanView() -> impl IntoView {
                 <div class="row">
                     <button class="primary" disabled=move || is_running.get() || obstacle.get().is_some() on:click=move |_| scanning.start(session)>"Scan"</button>
                     <button disabled=move || !is_running.get() || scanning.is_stopping.get() on:click=move |_| scanning.is_stopping.set(true)>"Stop"</button>
-                    <span class="hint">{why_not} {move || scanning.progress.get().map(|(_, activity)| activity)}</span>
+                    <span class="hint">{why_not} {move || scanning.progress.get().map(|progress| progress.words)}</span>
                 </div>
                 <Show when=move || is_running.get()>
-                    <progress aria-label="Progress of this pass" value=move || scanning.progress.read().as_ref().map_or(0.0, |progress| progress.0) />
+                    <progress aria-label="Progress of this pass" value=move || scanning.progress.read().as_ref().map_or(0.0, |progress| progress.fraction) />
                 </Show>
                 <Message message=scanning.message />
             </section>

@@ -8,7 +8,7 @@ use crate::master::scan::{FORMATS, SPEEDS, Scope};
 use crate::profile::Setup;
 use crate::protocol::{LineSettings, modbus};
 use crate::ui::session::use_session;
-use crate::ui::widgets::{Check, TextField};
+use crate::ui::widgets::{Check, TextField, whole_number};
 
 #[derive(Clone, Copy)]
 pub struct Narrowing {
@@ -18,16 +18,6 @@ pub struct Narrowing {
     only_present: RwSignal<bool>,
     /// The speeds and formats that are ticked.
     ticked: RwSignal<Vec<String>>,
-}
-
-fn number(text: RwSignal<String>, min: u32, max: u32) -> Result<u32, String> {
-    let number = text
-        .read()
-        .trim()
-        .parse()
-        .ok()
-        .filter(|number| (min..=max).contains(number));
-    number.ok_or_else(|| format!("Enter a whole number from {min} to {max}."))
 }
 
 impl Narrowing {
@@ -48,15 +38,15 @@ impl Narrowing {
     }
 
     fn first(self) -> Result<u32, String> {
-        number(self.first, 1, 255)
+        whole_number(&self.first.read(), 1..=255)
     }
 
     fn last(self) -> Result<u32, String> {
-        number(self.last, self.first().unwrap_or(1), 255)
+        whole_number(&self.last.read(), self.first().unwrap_or(1)..=255)
     }
 
     fn patience(self) -> Result<u32, String> {
-        number(self.patience, 50, 10_000)
+        whole_number(&self.patience.read(), 50..=10_000)
     }
 
     pub fn scope(self, setup: &Setup) -> Result<Scope, String> {

@@ -9,7 +9,7 @@ use leptos::prelude::*;
 use super::connection::PORT_NOTICE;
 use super::{Session, Tone};
 use crate::browser::driver::Event;
-use crate::browser::{clock, lull};
+use crate::browser::{clock, redraw};
 use crate::capture::Transaction;
 use crate::master::{Channel, Contact, Output, WriteRecord};
 use crate::profile::PointIndex;
@@ -22,10 +22,17 @@ const AGEING: Duration = Duration::from_secs(1);
 type TransactionListener = Rc<dyn Fn(&Transaction)>;
 type ValuesListener = Rc<dyn Fn(u8, &[PointIndex])>;
 
+/// What has happened on the line since the last redraw.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct TrafficLamps {
+    pub has_sent: bool,
+    pub has_received: bool,
+}
+
 #[derive(Default)]
 struct Pending {
     units: VecDeque<u8>,
-    traffic: [bool; 2],
+    traffic: TrafficLamps,
     aged_at: Duration,
     on_transaction: Vec<TransactionListener>,
     on_values: Vec<ValuesListener>,
@@ -36,7 +43,7 @@ pub(super) struct Live {
     pending: StoredValue<Pending, LocalStorage>,
     /// One for each unit.
     triggers: StoredValue<Vec<ArcTrigger>>,
-    traffic: RwSignal<[bool; 2]>,
+    traffic: RwSignal<TrafficLamps>,
 }
 
 impl Default for Live {
@@ -64,8 +71,7 @@ impl Session {
         self.driver().master.borrow().contact(unit)
     }
 
-    /// Whether bytes have just been sent, and received.
-    pub fn traffic(self) -> [bool; 2] {
+    pub fn traffic(self) -> TrafficLamps {
         self.live.traffic.get()
     }
 
@@ -90,8 +96,8 @@ impl Session {
     pub(super) fn handle_event(self, event: Event) {
         let pending = self.live.pending;
         match event {
-            Event::Received => pending.write_value().traffic[1] = true,
-            Event::Output(Output::Transmit(_)) => pending.write_value().traffic[0] = true,
+            Event::Received => pending.write_value().traffic.has_received = true,
+            Event::Output(Output::Transmit(_)) => pending.write_value().traffic.has_sent = true,
             Event::Output(Output::SetLine(_)) => {}
             Event::Output(Output::Transaction(transaction)) => {
                 let listeners = pending.read_value().on_transaction.clone();
@@ -140,7 +146,7 @@ impl Session {
     }
 
     pub(super) fn watch_the_clock(self) {
-        lull::every(REDRAW_MS, move || self.redraw());
+        redraw::every(REDRAW_MS, move || self.redraw());
     }
 
     fn redraw(self) {

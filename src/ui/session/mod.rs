@@ -12,7 +12,7 @@ use std::rc::Rc;
 use leptos::prelude::*;
 
 pub use connection::Access;
-pub use notices::{Notice, Notices, Tone};
+pub use notices::{Note, Notice, NoticeButton, Notices, Tone};
 pub use route::{Route, View};
 pub use stored::Stored;
 
@@ -20,6 +20,12 @@ use crate::browser::driver::{Driver, Status};
 use crate::browser::serial::Adapter;
 use crate::master::Journal;
 use crate::profile::{Device, DeviceSetup, Library, PointIndex, Setup};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct SelectedChannel {
+    pub unit: u8,
+    pub point: PointIndex,
+}
 
 #[derive(Clone, Copy)]
 pub struct Session {
@@ -37,8 +43,8 @@ pub struct Session {
     /// The granted adapters, and which of them Connect opens; none means the chooser.
     pub adapters: RwSignal<Vec<Adapter>, LocalStorage>,
     pub chosen_adapter: RwSignal<Option<usize>>,
-    /// The unit and point whose details are open.
-    pub selected: RwSignal<Option<(u8, PointIndex)>>,
+    /// The channel whose details are open.
+    pub selected: RwSignal<Option<SelectedChannel>>,
     pub long_task: long_task::LongTask,
     own_setup: RwSignal<Setup>,
     live: live::Live,
@@ -97,7 +103,7 @@ impl Session {
     }
 
     /// State that outlives its view: made once, and the same from then on.
-    pub fn lasting<T: Clone + Send + Sync + 'static>(self, make: impl FnOnce() -> T) -> T {
+    pub fn page_state<T: Clone + Send + Sync + 'static>(self, make: impl FnOnce() -> T) -> T {
         self.at_root(|| {
             use_context().unwrap_or_else(|| {
                 let made = untrack(make);

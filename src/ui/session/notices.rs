@@ -13,12 +13,49 @@ pub enum Tone {
 
 impl Tone {
     pub fn class(self) -> &'static str {
-        ["note", "note warning", "note error"][self as usize]
+        match self {
+            Self::Info => "note",
+            Self::Warning => "note warning",
+            Self::Error => "note error",
+        }
     }
 }
 
-/// Its label, and what it does.
-type NoticeButton = (&'static str, Arc<dyn Fn() + Send + Sync>);
+/// A message for the place that it concerns.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Note {
+    pub tone: Tone,
+    pub text: String,
+}
+
+impl Note {
+    pub fn info(text: String) -> Self {
+        Self {
+            tone: Tone::Info,
+            text,
+        }
+    }
+
+    pub fn warning(text: String) -> Self {
+        Self {
+            tone: Tone::Warning,
+            text,
+        }
+    }
+
+    pub fn error(text: String) -> Self {
+        Self {
+            tone: Tone::Error,
+            text,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct NoticeButton {
+    pub label: &'static str,
+    pub act: Arc<dyn Fn() + Send + Sync>,
+}
 
 #[derive(Clone)]
 pub struct Notice {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 
-use super::{Notice, Session, Tone};
+use super::{Notice, NoticeButton, Session, Tone};
 use crate::browser::driver::Status;
 use crate::browser::page;
 
@@ -36,9 +36,16 @@ impl View {
     ];
 
     pub fn title(self) -> &'static str {
-        [
-            "Devices", "Trends", "Scan", "Console", "Decode", "Profiles", "Journal", "Site",
-        ][self as usize]
+        match self {
+            Self::Devices => "Devices",
+            Self::Trends => "Trends",
+            Self::Scan => "Scan",
+            Self::Console => "Console",
+            Self::Decode => "Decode",
+            Self::Profiles => "Profiles",
+            Self::Journal => "Journal",
+            Self::Site => "Site",
+        }
     }
 
     pub fn path(self) -> String {
@@ -124,10 +131,10 @@ impl Session {
                         topic: LINK_NOTICE,
                         tone: Tone::Info,
                         text: "The link has replaced the set-up that was here.".into(),
-                        action: Some((
-                            "Bring it back",
-                            Arc::new(move || self.replace_setup(before.clone())),
-                        )),
+                        action: Some(NoticeButton {
+                            label: "Bring it back",
+                            act: Arc::new(move || self.replace_setup(before.clone())),
+                        }),
                     });
                 }
             }

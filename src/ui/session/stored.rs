@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 
-use super::{Notice, Session, Tone};
+use super::{Notice, NoticeButton, Session, Tone};
 use crate::browser::driver::Status;
 use crate::browser::tabs::{self, News};
 use crate::browser::{clock, files, storage};
@@ -87,7 +87,10 @@ impl Session {
             topic: key,
             tone: Tone::Error,
             text: format!("The stored copy of {name} could not be opened: {error}. {fate}"),
-            action: Some(("Download it", Arc::new(download))),
+            action: Some(NoticeButton {
+                label: "Download it",
+                act: Arc::new(download),
+            }),
         });
         is_copied
     }
@@ -152,10 +155,10 @@ impl Session {
                 topic: "setup",
                 tone: Tone::Info,
                 text: "Another tab has changed the set-up that you made here.".into(),
-                action: Some((
-                    "Bring mine back",
-                    Arc::new(move || self.replace_setup(own.clone())),
-                )),
+                action: Some(NoticeButton {
+                    label: "Bring mine back",
+                    act: Arc::new(move || self.replace_setup(own.clone())),
+                }),
             });
         }
         if self.is_demo.get() {
@@ -168,7 +171,7 @@ impl Session {
                 topic: "setup",
                 tone: Tone::Warning,
                 text: "Another tab has saved a different set-up. This tab is connected, so it keeps its own.".into(),
-                action: Some(("Use the other", Arc::new(move || self.replace_setup(setup.clone())))),
+                action: Some(NoticeButton { label: "Use the other", act: Arc::new(move || self.replace_setup(setup.clone())) }),
             });
         }
     }

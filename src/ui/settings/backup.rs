@@ -9,14 +9,20 @@ use crate::capture::explain::counted;
 use crate::master::ReadError;
 use crate::profile::import::encoding;
 use crate::profile::{Backup, Device, PointIndex, Snapshot, versioned};
-use crate::ui::session::{Session, Tone};
+use crate::ui::session::{Note, Session};
 use crate::ui::widgets::{Check, FileButton, Message};
+
+#[derive(Clone)]
+struct Difference {
+    index: PointIndex,
+    present: String,
+    saved: String,
+}
 
 #[derive(Clone)]
 struct Comparison {
     heading: String,
-    /// Each setting that differs, with the device's value and the file's.
-    differences: Vec<(PointIndex, String, String)>,
+    differences: Vec<Difference>,
     remark: String,
 }
 
@@ -72,7 +78,11 @@ async fn compare(
             || device
                 .entry(index, &saved, sample.exponent.as_ref())
                 .is_ok_and(|entry| entry.raw == sample.raw);
-        (!is_same).then_some((index, present, saved))
+        (!is_same).then_some(Difference {
+            index,
+            present,
+            saved,
+        })
     };
     let differences: Vec<_> = values.into_iter().filter_map(difference).collect();
     let mut remark = format!(
@@ -120,8 +130,8 @@ pub fn BackupTools(device: Memo<Device>, editor: Editor) -> impl IntoView {
         spawn_local(async move {
             let saved = save(session, device).await;
             message.try_set(Some(saved.map_or_else(
-                |error| (Tone::Error, format!("Nothing was saved: {error}.")),
-                |text| (Tone::Info, text),
+                |error| Note::error(format!("Nothing was saved: {error}.")),
+                Note::info,
             )));
         });
     };
@@ -130,7 +140,7 @@ pub fn BackupTools(device: Memo<Device>, editor: Editor) -> impl IntoView {
         comparison.set(None);
         spawn_local(async move {
             let compared = compare(session, device, file).await;
-            message.try_set(compared.clone().err().map(|text| (Tone::Error, text)));
+            message.try_set(compared.clone().err().map(Note::error));
             comparison.try_set(compared.ok());
         });
     };
@@ -160,7 +170,11 @@ fn Differences(
         remark,
     } = shown;
     let includes_communication = RwSignal::new(false);
-    let row = |(index, present, saved): &(PointIndex, String, String)| {
+    let row = |Difference {
+                   index,
+                   present,
+                   saved,
+               }: &Difference| {
         let point = device.point(*index);
         let with_unit = |text: &str| format!("{text} {}", point.unit);
         view! { <tr><th scope="row">{point.name.clone()}</th><td>{with_unit(present)}</td><td>{with_unit(saved)}</td></tr> }
@@ -169,15 +183,15 @@ fn Differences(
     let differs = !differences.is_empty();
     let differs_in_communication = differences
         .iter()
-        .any(|(index, ..)| device.point(*index).communication.is_some());
+        .any(|Difference { index, .. }| device.point(*index).communication.is_some());
     let restore = move |_| {
         let is_wanted = |index| {
             includes_communication.get_untracked() || device.point(index).communication.is_none()
         };
         let values = differences
             .iter()
-            .filter(|(index, ..)| is_wanted(*index))
-            .map(|(index, _, saved)| (*index, saved.clone()));
+            .filter(|Difference { index, .. }| is_wanted(*index))
+            .map(|Difference { index, saved, .. }| (*index, saved.clone()));
         editor.propose(device.clone(), values.collect());
         comparison.set(None);
     };

@@ -5,18 +5,14 @@ use leptos::task::spawn_local;
 
 use crate::master::{WrittenValue, write_now};
 use crate::profile::{Change, Device, Kind, PointIndex};
-use crate::ui::session::{Session, Tone, use_session};
+use crate::ui::session::{Note, Session, use_session};
 use crate::ui::widgets::Message;
 
 /// Returns what came of it, in words.
-pub async fn write_at_once(
-    session: Session,
-    device: &Device,
-    changes: &[Change],
-) -> (Tone, String) {
+pub async fn write_at_once(session: Session, device: &Device, changes: &[Change]) -> Note {
     let report = match async { write_now(&session.reserve_bus()?, device, changes).await }.await {
         Ok(report) => report,
-        Err(error) => return (Tone::Error, format!("Nothing was written: {error}.")),
+        Err(error) => return Note::error(format!("Nothing was written: {error}.")),
     };
     let sentence = |run: &[WrittenValue]| {
         let name = |value: &WrittenValue| {
@@ -35,14 +31,11 @@ pub async fn write_at_once(
     let runs = report
         .values
         .chunk_by(|first, second| first.outcome() == second.outcome());
-    (
-        if report.is_success() {
-            Tone::Info
-        } else {
-            Tone::Error
-        },
-        runs.map(sentence).collect::<Vec<_>>().join(" "),
-    )
+    let text = runs.map(sentence).collect::<Vec<_>>().join(" ");
+    match report.is_success() {
+        true => Note::info(text),
+        false => Note::error(text),
+    }
 }
 
 #[component]

@@ -7,14 +7,14 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use crate::master::{Quality, Relocation, Review, ReviewError, WriteReport};
-use crate::profile::{Change, Device, Entry, PointIndex, Profile, Sample};
-use crate::ui::session::{Session, Tone};
+use crate::profile::{Change, Device, EnteredValue, PointIndex, Profile, Sample};
+use crate::ui::session::{Note, Session, Tone};
 
 pub const CHANNELS_TAB: &str = "Channels";
 pub const SETTINGS_TAB: &str = "Settings";
 
 #[derive(Clone)]
-pub enum Stage {
+pub enum EditStage {
     Editing,
     Working(&'static str),
     Reviewing(Arc<Review>),
@@ -28,11 +28,11 @@ pub struct Editor {
     pub session: Session,
     pub tab: RwSignal<&'static str>,
     pub drafts: RwSignal<BTreeMap<PointIndex, String>>,
-    pub stage: RwSignal<Stage>,
-    pub message: RwSignal<Option<(Tone, String)>>,
+    pub stage: RwSignal<EditStage>,
+    pub message: RwSignal<Option<Note>>,
 }
 
-pub(super) struct Owned {
+pub(super) struct DeviceEditor {
     pub unit: u8,
     pub is_demo: bool,
     profile: Arc<Profile>,
@@ -40,15 +40,16 @@ pub(super) struct Owned {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Editors(pub StoredValue<Vec<Owned>>);
+pub(super) struct Editors(pub StoredValue<Vec<DeviceEditor>>);
 
 impl Editor {
     pub fn of(session: Session, device: &Device) -> Self {
         let (Editors(editors), is_demo) = (
-            session.lasting(Editors::default),
+            session.page_state(Editors::default),
             session.is_demo.get_untracked(),
         );
-        let is_here = |owned: &Owned| (owned.unit, owned.is_demo) == (device.unit(), is_demo);
+        let is_here =
+            |owned: &DeviceEditor| (owned.unit, owned.is_demo) == (device.unit(), is_demo);
         editors
             .write_value()
             .retain(|owned| !is_here(owned) || Arc::ptr_eq(&owned.profile, &device.profile));
@@ -59,10 +60,10 @@ impl Editor {
             session,
             tab: RwSignal::new(CHANNELS_TAB),
             drafts: RwSignal::default(),
-            stage: RwSignal::new(Stage::Editing),
+            stage: RwSignal::new(EditStage::Editing),
             message: RwSignal::default(),
         });
-        editors.write_value().push(Owned {
+        editors.write_value().push(DeviceEditor {
             unit: device.unit(),
             is_demo,
             profile: device.profile.clone(),
@@ -89,7 +90,7 @@ impl Editor {
     }
 
     /// What the draft would write, or why not. Nothing for a field that is not edited.
-    pub fn entry(self, device: &Device, index: PointIndex) -> Option<Result<Entry, String>> {
+    pub fn entry(self, device: &Device, index: PointIndex) -> Option<Result<EnteredValue, String>> {
         let text = self.drafts.read().get(&index)?.clone();
         let present = self.present(device, index);
         if present
@@ -124,7 +125,7 @@ impl Editor {
             .profile
             .ordered_pairs()
             .into_iter()
-            .filter(|pair| pair.0 == index || pair.1 == index)
+            .filter(|&(lower, upper)| lower == index || upper == index)
         {
             let (partner, word) = if lower == index {
                 (upper, "below")
@@ -169,11 +170,11 @@ impl Editor {
 
     pub fn reset(self) {
         self.discard();
-        self.stage.set(Stage::Editing);
+        self.stage.set(EditStage::Editing);
     }
 
     pub fn is_working(self) -> bool {
-        matches!(*self.stage.read(), Stage::Working(_))
+        matches!(*self.stage.read(), EditStage::Working(_))
     }
 
     /// Reviews `values` in place of any edits, as for a restore or an undo.
@@ -214,7 +215,7 @@ impl Editor {
                         "There is nothing to change: the device already has these values.".into(),
                     );
                 }
-                Ok(review) => self.stage.set(Stage::Reviewing(Arc::new(review))),
+                Ok(review) => self.stage.set(EditStage::Reviewing(Arc::new(review))),
                 Err(error) => self.fail(&error),
             }
         });
@@ -250,7 +251,7 @@ impl Editor {
 
     fn work(self, what: &'static str) {
         self.message.set(None);
-        self.stage.set(Stage::Working(what));
+        self.stage.set(EditStage::Working(what));
     }
 
     fn fail(self, error: &ReviewError) {
@@ -258,7 +259,7 @@ impl Editor {
     }
 
     pub fn stop(self, tone: Tone, text: String) {
-        self.message.set(Some((tone, text)));
-        self.stage.set(Stage::Editing);
+        self.message.set(Some(Note { tone, text }));
+        self.stage.set(EditStage::Editing);
     }
 }

@@ -5,7 +5,13 @@ use leptos::prelude::*;
 use super::Editor;
 use crate::master::Quality;
 use crate::profile::{Device, PointIndex};
-use crate::ui::widgets::{Select, TextField};
+use crate::ui::widgets::{Choice, Select, TextField};
+
+#[derive(PartialEq)]
+enum Remark {
+    Note(String),
+    Unverified(String),
+}
 
 #[component]
 pub fn Group(
@@ -20,22 +26,28 @@ pub fn Group(
         && points
             .iter()
             .all(|&index| fixed.profile.family(index) == fixed.profile.family(points[0]));
-    let mut remarks: Vec<(bool, String)> = Vec::new();
+    let mut remarks: Vec<Remark> = Vec::new();
     for point in points.iter().map(|&index| fixed.point(index)) {
         let note = if is_family || point.note.is_empty() {
             point.note.clone()
         } else {
             format!("{}: {}", point.name, point.note)
         };
-        for remark in [(false, note), (true, point.unverified.clone())] {
-            if !remark.1.is_empty() && !remarks.contains(&remark) {
+        for remark in [
+            Remark::Note(note),
+            Remark::Unverified(point.unverified.clone()),
+        ] {
+            let (Remark::Note(text) | Remark::Unverified(text)) = &remark;
+            if !text.is_empty() && !remarks.contains(&remark) {
                 remarks.push(remark);
             }
         }
     }
-    let remark = |(is_unverified, text): (bool, String)| match is_unverified {
-        true => view! { <p class="unverified"><b>"Unverified:"</b> " " {text}</p> }.into_any(),
-        false => view! { <p class="hint small">{text}</p> }.into_any(),
+    let remark = |remark| match remark {
+        Remark::Unverified(text) => {
+            view! { <p class="unverified"><b>"Unverified:"</b> " " {text}</p> }.into_any()
+        }
+        Remark::Note(text) => view! { <p class="hint small">{text}</p> }.into_any(),
     };
     let for_all = (is_family && first.choices().is_empty())
         .then(|| view! { <ApplyToAll device editor group=name.clone() points=points.clone() /> });
@@ -148,7 +160,7 @@ fn Field(device: Memo<Device>, editor: Editor, index: PointIndex) -> impl IntoVi
             let odd = Some(value.get()).filter(|value| !choices.contains(value));
             odd.into_iter()
                 .chain(choices.clone())
-                .map(|label| (label.clone(), label))
+                .map(|label| Choice::new(&label, &label))
                 .collect::<Vec<_>>()
         });
         view! { <Select label setting options value error hint on_change=edit /> }.into_any()

@@ -18,7 +18,7 @@ use super::widgets::{Message, grouped, paged, sentence};
 use crate::capture::explain::counted;
 use crate::master::BusError;
 use crate::profile::Device;
-use editor::Stage;
+use editor::EditStage;
 
 #[component]
 pub fn SettingsTab(device: Memo<Device>, editor: Editor) -> impl IntoView {
@@ -43,8 +43,12 @@ pub fn SettingsTab(device: Memo<Device>, editor: Editor) -> impl IntoView {
             .map(|(name, points)| view! { <fields::Group device editor name points /> })
             .collect_view()
     };
-    let is_editing =
-        Memo::new(move |_| matches!(*editor.stage.read(), Stage::Editing | Stage::Done(..)));
+    let is_editing = Memo::new(move |_| {
+        matches!(
+            *editor.stage.read(),
+            EditStage::Editing | EditStage::Done(..)
+        )
+    });
     let edits = Memo::new(move |_| editor.edited(&device.read()).len());
     let obstacle = Memo::new(move |_| session.access.get().obstacle);
     let state = move || match (obstacle.get(), edits.get()) {
@@ -82,10 +86,10 @@ pub fn SettingsTab(device: Memo<Device>, editor: Editor) -> impl IntoView {
         </Show>
         <Message message=editor.message />
         {move || match editor.stage.get() {
-            Stage::Editing => ().into_any(),
-            Stage::Working(what) => view! { <p class="note" role="status">{what}</p> }.into_any(),
-            Stage::Reviewing(review) => view! { <review::ReviewBox review editor /> }.into_any(),
-            Stage::Done(report, relocation) => view! { <report::Report device report relocation editor /> }.into_any(),
+            EditStage::Editing => ().into_any(),
+            EditStage::Working(what) => view! { <p class="note" role="status">{what}</p> }.into_any(),
+            EditStage::Reviewing(review) => view! { <review::ReviewBox review editor /> }.into_any(),
+            EditStage::Done(report, relocation) => view! { <report::Report device report relocation editor /> }.into_any(),
         }}
         <commands::Commands device />
         {has_settings.then(|| view! { <backup::BackupTools device editor /> })}

@@ -4,7 +4,7 @@ use gloo_timers::callback::Interval;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::editor::{Editor, Editors, Stage};
+use super::editor::{EditStage, Editor, Editors};
 use crate::master::{Contact, Relocation, Whereabouts, WriteReport};
 use crate::profile::DeviceSetup;
 use crate::ui::session::Session;
@@ -15,7 +15,7 @@ const LOOK_EVERY_MS: u32 = 4000;
 
 pub fn move_in_setup(session: Session, from: u8, to: u8) {
     let (Editors(editors), is_demo) = (
-        session.lasting(Editors::default),
+        session.page_state(Editors::default),
         session.is_demo.get_untracked(),
     );
     let Some(device) = session
@@ -44,10 +44,10 @@ pub fn move_in_setup(session: Session, from: u8, to: u8) {
 
 /// A device that is waiting for a power cycle is looked for whenever it falls silent.
 pub fn follow_moves(session: Session) {
-    let Editors(editors) = session.lasting(Editors::default);
+    let Editors(editors) = session.page_state(Editors::default);
     let look = move || {
         let is_due = |editor: &Editor| match &*editor.stage.read() {
-            Stage::Done(
+            EditStage::Done(
                 WriteReport {
                     whereabouts: Some(Whereabouts::NeedsPowerCycle),
                     ..
@@ -80,12 +80,12 @@ impl Editor {
             move_in_setup(self.session, from.unit, to.unit);
             self.session.setup.write().line = to.line;
         }
-        self.stage.set(Stage::Done(report, relocation));
+        self.stage.set(EditStage::Done(report, relocation));
     }
 
     /// Unless the user asked, silence at both places is only the power being off.
     pub(super) fn look_again(self, is_asked: bool) {
-        let Stage::Done(report, Some(relocation)) = self.stage.get_untracked() else {
+        let EditStage::Done(report, Some(relocation)) = self.stage.get_untracked() else {
             return;
         };
         let (Some(device), Ok(bus)) = (
@@ -95,7 +95,7 @@ impl Editor {
             return;
         };
         if is_asked {
-            self.stage.set(Stage::Working(
+            self.stage.set(EditStage::Working(
                 "Looking for the device at the new settings and at the old…",
             ));
         }

@@ -3,12 +3,12 @@
 use leptos::html;
 use leptos::prelude::*;
 
-use super::editor::{Editor, Stage};
+use super::editor::{EditStage, Editor};
 use crate::capture::explain::counted;
 use crate::master::{Relocation, Verdict, Whereabouts, WriteReport, WrittenValue};
 use crate::profile::Device;
 use crate::ui::journal::OutcomeCell;
-use crate::ui::session::Tone;
+use crate::ui::session::Note;
 
 #[component]
 pub fn Report(
@@ -24,14 +24,11 @@ pub fn Report(
             .filter(|value| wanted.contains(&value.verdict))
             .count()
     };
-    let (tone, summary) = if report.is_success() {
-        (
-            Tone::Info,
-            format!(
-                "{} changed and read back.",
-                counted(report.values.len(), "setting")
-            ),
-        )
+    let summary = if report.is_success() {
+        Note::info(format!(
+            "{} changed and read back.",
+            counted(report.values.len(), "setting")
+        ))
     } else {
         let (changed, unknown) = (
             count(&[Verdict::Changed, Verdict::Different]),
@@ -43,12 +40,9 @@ pub fn Report(
             String::new()
         };
         let unchanged = count(&[Verdict::Unchanged, Verdict::NotSent]);
-        (
-            Tone::Error,
-            format!(
-                "Not everything was written: {changed} changed, {unchanged} not changed{unknown}. The other edits are kept."
-            ),
-        )
+        Note::error(format!(
+            "Not everything was written: {changed} changed, {unchanged} not changed{unknown}. The other edits are kept."
+        ))
     };
     let whereabouts = relocation.zip(report.whereabouts).map(|(relocation, whereabouts)| {
         let is_open = matches!(whereabouts, Whereabouts::NeedsPowerCycle | Whereabouts::Lost);
@@ -69,13 +63,13 @@ pub fn Report(
     frame.on_load(|frame| _ = frame.focus());
     view! {
         <section class="review stack" tabindex="-1" aria-label=move || format!("Result for unit {}", device.read().unit()) node_ref=frame>
-            <p class=tone.class()>{summary}</p>
+            <p class=summary.tone.class()>{summary.text}</p>
             {whereabouts}
             <table>
                 <thead><tr><th scope="col">"Setting"</th><th scope="col">"Old"</th><th scope="col">"New"</th><th scope="col">"Outcome"</th></tr></thead>
                 <tbody>{report.values.into_iter().map(row).collect_view()}</tbody>
             </table>
-            {can_close.then(|| view! { <div class="row"><button on:click=move |_| editor.stage.set(Stage::Editing)>"Close"</button></div> })}
+            {can_close.then(|| view! { <div class="row"><button on:click=move |_| editor.stage.set(EditStage::Editing)>"Close"</button></div> })}
         </section>
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use leptos::html;
 use leptos::prelude::*;
 
-use super::editor::{Editor, Stage};
+use super::editor::{EditStage, Editor};
 use crate::capture::explain::counted;
 use crate::master::{BusError, Review, Verdict};
 use crate::protocol::hex;
@@ -95,7 +95,7 @@ pub fn ReviewBox(review: Arc<Review>, editor: Editor) -> impl IntoView {
             {route} {warnings} {dangers}
             <div class="row">
                 <button class="writes" disabled=move || obstacle.get().is_some() || !is_accepted.get() on:click=write>"Write"</button>
-                <button on:click=move |_| editor.stage.set(Stage::Editing)>"Cancel"</button>
+                <button on:click=move |_| editor.stage.set(EditStage::Editing)>"Cancel"</button>
                 <span class="hint">{why_not}</span>
             </div>
         </section>

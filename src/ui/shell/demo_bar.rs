@@ -27,8 +27,8 @@ pub fn DemoBar() -> impl IntoView {
         }
     };
     let other = move || match session.setup.read().protocol {
-        Protocol::Modbus => (Protocol::MyIo, "Switch to MyIO"),
-        Protocol::MyIo => (Protocol::Modbus, "Switch to Modbus"),
+        Protocol::Modbus => Protocol::MyIo,
+        Protocol::MyIo => Protocol::Modbus,
     };
     let restart = move |protocol| {
         active.set(Vec::new());
@@ -43,7 +43,9 @@ pub fn DemoBar() -> impl IntoView {
         <div class="demo-bar">
             <p><strong>"Simulated."</strong>" No hardware is connected, and these values are made up."</p>
             <button popovertarget="demo-faults">"Faults" {count}</button>
-            <button on:click=move |_| restart(untrack(other).0)>{move || other().1}</button>
+            <button on:click=move |_| restart(untrack(other))>
+                {move || match other() { Protocol::Modbus => "Switch to Modbus", Protocol::MyIo => "Switch to MyIO" }}
+            </button>
             <div id="demo-faults" class="popover" popover="auto">
                 <h2>"Break the simulated bus"</h2>
                 <div class="fault-list">{DemoFault::ALL.into_iter().map(switch).collect_view()}</div>

@@ -8,7 +8,7 @@ use crate::browser::driver::Status;
 use crate::profile::Setup;
 use crate::protocol::{LineSettings, Protocol};
 use crate::ui::session::use_session;
-use crate::ui::widgets::{Select, TextField, options};
+use crate::ui::widgets::{Choice, Select, TextField, options, whole_number};
 
 #[component]
 pub fn LineMenu() -> impl IntoView {
@@ -37,9 +37,9 @@ pub fn LineMenu() -> impl IntoView {
         Memo::new(move |_| is_custom.get() || !LineSettings::COMMON_BAUDS.contains(&line().baud()));
     let mut speeds: Vec<_> = LineSettings::COMMON_BAUDS
         .iter()
-        .map(|baud| (baud.to_string(), baud.to_string()))
+        .map(|baud| Choice::new(baud, baud))
         .collect();
-    speeds.push((String::new(), "Other…".into()));
+    speeds.push(Choice::new("", "Other…"));
     let choose_speed = move |baud: String| {
         is_custom.set(baud.is_empty());
         baud.parse()
@@ -117,10 +117,9 @@ fn Number(
     let setup = use_session().setup;
     let (min, max) = range.into_inner();
     let draft = RwSignal::new(None::<String>);
-    let parse = move |text: &str| match text.trim().parse::<u32>() {
-        Ok(number) if (min..=max).contains(&number) => Ok(Some(number)),
-        _ if may_be_empty && text.trim().is_empty() => Ok(None),
-        _ => Err(format!("Enter a whole number from {min} to {max}.")),
+    let parse = move |text: &str| match may_be_empty && text.trim().is_empty() {
+        true => Ok(None),
+        false => whole_number(text, min..=max).map(Some),
     };
     let apply = move |_| {
         if let Some(Ok(number)) = draft.get_untracked().as_deref().map(parse) {

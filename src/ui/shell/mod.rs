@@ -1,6 +1,5 @@
 //! What surrounds every view: the top bar, notices, and the dock with the frame inspector.
 
-mod connect;
 mod demo_bar;
 mod focus;
 mod line_menu;
@@ -11,9 +10,7 @@ use leptos::prelude::*;
 use leptos::{ev, html};
 use wasm_bindgen::JsCast;
 
-pub use connect::{ConnectButton, DemoButton};
-
-use super::session::{Notice, Session, View, use_session};
+use super::session::{Notice, NoticeButton, Session, View, use_session};
 use super::{
     console, decode, devices, diagnosis, inspector, journal, profiles, scan, settings, site, trends,
 };
@@ -93,7 +90,7 @@ fn Notices() -> impl IntoView {
                         text,
                         action,
                     }| {
-        let action = action.map(|(label, act)| {
+        let action = action.map(|NoticeButton { label, act }| {
             let act = move |_| {
                 session.notices.clear(topic);
                 act();

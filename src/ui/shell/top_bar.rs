@@ -1,12 +1,12 @@
 use leptos::prelude::*;
 
 use super::line_menu::LineMenu;
-use super::{ConnectButton, DemoButton};
 use crate::browser::driver::Status;
 use crate::master::BusError;
+use crate::ui::connect::{ConnectButton, DemoButton};
 use crate::ui::diagnosis::BusHealth;
 use crate::ui::session::{View, use_session};
-use crate::ui::widgets::Check;
+use crate::ui::widgets::{Check, Chip, ChipState};
 
 #[component]
 pub fn TopBar() -> impl IntoView {
@@ -16,9 +16,6 @@ pub fn TopBar() -> impl IntoView {
     let link = move |view: View| {
         let current = move || (session.route.read().view == view).then_some("page");
         view! { <a href=format!("#/{}", view.path()) aria-current=current>{view.title()}</a> }
-    };
-    let lamp = move |place: usize, name: &'static str| {
-        view! { <span class="traffic-lamp" class:lit=move || session.traffic()[place]>{name}</span> }
     };
     view! {
         <div class="top-bar">
@@ -31,7 +28,10 @@ pub fn TopBar() -> impl IntoView {
             </a>
             <div class="link-state">
                 <LinkState />
-                <span class="traffic-lamps" aria-hidden="true">{lamp(0, "TX")} {lamp(1, "RX")}</span>
+                <span class="traffic-lamps" aria-hidden="true">
+                    <span class="traffic-lamp" class:lit=move || session.traffic().has_sent>"TX"</span>
+                    <span class="traffic-lamp" class:lit=move || session.traffic().has_received>"RX"</span>
+                </span>
                 <BusHealth />
             </div>
             <div class="bus-controls">
@@ -74,13 +74,13 @@ fn LinkState() -> impl IntoView {
     };
     let state = Memo::new(
         move |_| match (session.status.get(), session.access.get().obstacle) {
-            (Status::Offline, _) => ("chip", "Not connected".into()),
-            (Status::Changing, _) => ("chip", "One moment…".into()),
-            (Status::Unplugged, _) => ("chip warning", "Unplugged".into()),
-            (_, Some(BusError::Listening)) => ("chip good", format!("Listening · {}", adapter())),
-            (_, Some(BusError::OtherMaster)) => ("chip warning", "Holding back".into()),
-            _ => ("chip good", format!("Connected · {}", adapter())),
+            (Status::Offline, _) => ChipState::plain("Not connected"),
+            (Status::Changing, _) => ChipState::plain("One moment…"),
+            (Status::Unplugged, _) => ChipState::warning("Unplugged"),
+            (_, Some(BusError::Listening)) => ChipState::good(format!("Listening · {}", adapter())),
+            (_, Some(BusError::OtherMaster)) => ChipState::warning("Holding back"),
+            _ => ChipState::good(format!("Connected · {}", adapter())),
         },
     );
-    view! { <span role="status" class=move || state.read().0>{move || state.get().1}</span> }
+    view! { <Chip state role="status" /> }
 }

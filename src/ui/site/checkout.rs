@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::{ConfirmButton, Site, channel_pages, moment};
+use super::{ConfirmButton, Site, channel_pages, local_time};
 use crate::browser::clock;
 use crate::browser::driver::Status;
 use crate::profile::{Device, PointIndex};
@@ -97,13 +97,12 @@ fn Terminal(device: Memo<Device>, index: PointIndex) -> impl IntoView {
         }
     };
     let change = move || match check.get().change {
-        Some(Observation { time_ms, text }) => format!(
-            "{text} at {}",
-            moment(time_ms).rsplit(' ').next().unwrap_or_default()
-        ),
+        Some(Observation { time_ms, text }) => {
+            format!("{text} at {}", local_time(time_ms).time_of_day())
+        }
         None => "No change seen".into(),
     };
-    let judge = move |(verdict, label, class): (Verdict, &'static str, &'static str)| {
+    let judge = move |verdict: Verdict, label: &'static str, class: &'static str| {
         let press = move |_| {
             edit(&|check| {
                 check.verdict = Some(verdict).filter(|_| check.verdict != Some(verdict));
@@ -123,7 +122,7 @@ fn Terminal(device: Memo<Device>, index: PointIndex) -> impl IntoView {
                 <span>{change}</span>
                 <button class="quiet" hidden=move || !has_changed() on:click=move |_| edit(&|check| check.change = None)>"Untick"</button>
             </p>
-            <div class="verdicts">{[(Verdict::Pass, "Pass", "pass"), (Verdict::Fail, "Fail", "fail")].into_iter().map(judge).collect_view()}</div>
+            <div class="verdicts">{judge(Verdict::Pass, "Pass", "pass")} {judge(Verdict::Fail, "Fail", "fail")}</div>
             <TextField label="Note" class="unlabelled" placeholder="Note" value=Signal::derive(move || check.get().note) on_input=move |note: String| edit(&|check| check.note.clone_from(&note)) />
         </div>
     }

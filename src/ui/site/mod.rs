@@ -8,7 +8,7 @@ mod workspace;
 
 use leptos::prelude::*;
 
-pub use parts::{ConfirmButton, channel_pages, moment, zone};
+pub use parts::{ConfirmButton, channel_pages, local_time, zone};
 pub use state::{Site, start};
 
 #[component]

@@ -6,21 +6,18 @@ use std::time::Duration;
 use leptos::prelude::*;
 
 use crate::browser::clock;
-use crate::capture::calendar;
+use crate::capture::calendar::LocalTime;
 use crate::profile::{Device, PointIndex};
 use crate::ui::session::use_session;
-use crate::ui::widgets::{Select, paged};
+use crate::ui::widgets::{Choice, Select, paged};
 
 /// Minutes east of UTC.
 pub fn zone(time_ms: u64) -> i32 {
     clock::zone_minutes(Duration::from_millis(time_ms))
 }
 
-/// `2026-03-01 09:30:00`, in local time.
-pub fn moment(time_ms: u64) -> String {
-    let mut written = calendar::date_and_time(clock::local(Duration::from_millis(time_ms)));
-    written.truncate(written.len() - ".000".len());
-    written
+pub fn local_time(time_ms: u64) -> LocalTime {
+    clock::local_time(Duration::from_millis(time_ms))
 }
 
 /// For what cannot be undone: it acts on the second press.
@@ -49,7 +46,7 @@ pub fn channel_pages(
     #[derive(Clone, Copy, Default)]
     struct ChosenUnit(RwSignal<String>);
     let session = use_session();
-    let ChosenUnit(unit) = session.lasting(ChosenUnit::default);
+    let ChosenUnit(unit) = session.page_state(ChosenUnit::default);
     let chosen = Memo::new(move |_| {
         let devices = session.devices.read();
         let named = devices
@@ -87,8 +84,8 @@ pub fn channel_pages(
     };
     let options = Signal::derive(move || {
         let option = |device: &Device| {
-            (
-                device.unit().to_string(),
+            Choice::new(
+                device.unit(),
                 format!("Unit {}: {}", device.unit(), device.name()),
             )
         };

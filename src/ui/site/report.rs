@@ -3,18 +3,16 @@
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::{Site, moment, zone};
+use super::{Site, local_time, zone};
 use crate::browser::{clock, files};
 use crate::capture::explain::counted;
 use crate::record::SiteRecord;
 use crate::record::report::{Report, Survey};
 use crate::ui::inspector::Traffic;
-use crate::ui::session::{Session, Tone, use_session};
+use crate::ui::session::{Note, Session, use_session};
 use crate::ui::widgets::{Message, TextField};
 
-type Outcome = RwSignal<Option<(Tone, String)>>;
-
-async fn make(session: Session, message: Outcome) -> (Tone, String) {
+async fn make(session: Session, message: RwSignal<Option<Note>>) -> Note {
     let (devices, simulated) = (
         session.devices.get_untracked(),
         session.is_demo.get_untracked(),
@@ -22,15 +20,11 @@ async fn make(session: Session, message: Outcome) -> (Tone, String) {
     // Shared, so that a recording carries on meanwhile.
     let (bus, mut surveys) = (session.share_bus(), Vec::new());
     for device in &devices {
-        message.try_set(Some((
-            Tone::Info,
-            format!("Reading unit {}…", device.unit()),
-        )));
+        message.try_set(Some(Note::info(format!("Reading unit {}…", device.unit()))));
         surveys.push(Survey::read(bus.as_ref().map_err(|error| *error), device).await);
     }
     if devices != session.devices.get_untracked() || simulated != session.is_demo.get_untracked() {
-        return (
-            Tone::Error,
+        return Note::error(
             "No report was made, because the set-up changed while it was being read. Try again."
                 .into(),
         );
@@ -54,19 +48,16 @@ async fn make(session: Session, message: Outcome) -> (Tone, String) {
     } else {
         "report"
     };
-    let name = format!("{}-{kind}-{}.html", site.slug(), &moment(now_ms)[..10]);
+    let name = format!("{}-{kind}-{}.html", site.slug(), local_time(now_ms).date());
     files::download(&name, "text/html", report.to_html().as_bytes());
     let saved = format!("Saved as {name}. Open it to print it, or to make a PDF.");
     let problems: Vec<_> = surveys.iter().filter_map(Survey::problem).collect();
     match problems.first() {
-        None => (Tone::Info, saved),
-        Some(first) => (
-            Tone::Warning,
-            format!(
-                "{saved} It notes that {} could not be read: {first}.",
-                counted(problems.len(), "device")
-            ),
-        ),
+        None => Note::info(saved),
+        Some(first) => Note::warning(format!(
+            "{saved} It notes that {} could not be read: {first}.",
+            counted(problems.len(), "device")
+        )),
     }
 }
 
@@ -74,7 +65,7 @@ async fn make(session: Session, message: Outcome) -> (Tone, String) {
 pub fn ReportCard() -> impl IntoView {
     let session = use_session();
     let site = Site::of(session);
-    let (message, is_busy) = (Outcome::default(), RwSignal::new(false));
+    let (message, is_busy) = (RwSignal::default(), RwSignal::new(false));
     let field = move |label: &'static str,
                       read: fn(&SiteRecord) -> &String,
                       write: fn(&mut SiteRecord, String)| {

@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use crate::browser::clock;
 use crate::profile::{PointIndex, versioned};
 use crate::record::checkout::{self, Observation, Watch};
-use crate::record::{Shelf, SiteRecord, full_name};
+use crate::record::{EarlierWorkspaces, SiteRecord, full_name};
 use crate::ui::session::{Session, Stored};
 
 #[derive(Clone, Copy)]
@@ -16,7 +16,7 @@ pub struct Site {
     own: RwSignal<SiteRecord>,
     /// Never stored, and forgotten when the demo ends.
     demo: RwSignal<SiteRecord>,
-    pub(super) shelf: RwSignal<Shelf>,
+    pub(super) earlier: RwSignal<EarlierWorkspaces>,
     pub(super) is_watching: RwSignal<bool>,
     /// The latest terminal to tick itself off, on whichever device.
     pub(super) last_change: RwSignal<String>,
@@ -25,11 +25,11 @@ pub struct Site {
 
 impl Site {
     pub fn of(session: Session) -> Self {
-        session.lasting(|| Self {
+        session.page_state(|| Self {
             session,
             own: RwSignal::default(),
             demo: RwSignal::default(),
-            shelf: RwSignal::default(),
+            earlier: RwSignal::default(),
             is_watching: RwSignal::default(),
             last_change: RwSignal::default(),
             watch: StoredValue::default(),
@@ -98,8 +98,10 @@ pub fn start(session: Session) {
     session.keep(Stored {
         key: "workspaces",
         name: "the earlier workspaces",
-        open: Rc::new(move |text| Shelf::from_json(text).map(|shelf| site.shelf.set(shelf))),
-        save: Box::new(move || versioned::to_compact_json(&*site.shelf.read())),
+        open: Rc::new(move |text| {
+            EarlierWorkspaces::from_json(text).map(|earlier| site.earlier.set(earlier))
+        }),
+        save: Box::new(move || versioned::to_compact_json(&*site.earlier.read())),
     });
     Effect::new(move || {
         if !session.is_demo.get() {

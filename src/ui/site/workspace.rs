@@ -3,12 +3,12 @@
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::{ConfirmButton, Site, moment};
+use super::{ConfirmButton, Site, local_time};
 use crate::browser::{clock, files};
 use crate::capture::explain::counted;
 use crate::profile::{Setup, versioned};
 use crate::record::{SiteRecord, Workspace};
-use crate::ui::session::{Session, Tone, use_session};
+use crate::ui::session::{Note, Session, use_session};
 use crate::ui::widgets::{FileButton, Message};
 
 fn present(session: Session) -> Workspace {
@@ -38,7 +38,7 @@ fn save(session: Session) -> String {
     let name = format!(
         "{}-{kind}-{}.json",
         workspace.site.slug(),
-        &moment(workspace.saved_ms)[..10]
+        local_time(workspace.saved_ms).date()
     );
     files::download(
         &name,
@@ -63,7 +63,7 @@ fn switch_to(session: Session, workspace: Workspace) -> &'static str {
         session.disconnect();
     }
     let outgoing = present(session);
-    let is_kept = site.shelf.write().swap(outgoing, &workspace);
+    let is_kept = site.earlier.write().swap(outgoing, &workspace);
     session.replace_setup(workspace.setup);
     site.record().set(workspace.site);
     if is_kept {
@@ -99,9 +99,9 @@ fn open(session: Session, name: &str, bytes: &[u8]) -> Result<String, versioned:
 #[component]
 pub fn WorkspaceCard() -> impl IntoView {
     let session = use_session();
-    let shelf = Site::of(session).shelf;
+    let earlier = Site::of(session).earlier;
     let message = RwSignal::new(None);
-    let say = move |text: String| message.set(Some((Tone::Info, text)));
+    let say = move |text: String| message.set(Some(Note::info(text)));
     let choose = move |file: web_sys::File| {
         spawn_local(async move {
             let (name, bytes) = (file.name(), files::read(&file, Workspace::MAX_BYTES).await);
@@ -109,11 +109,10 @@ pub fn WorkspaceCard() -> impl IntoView {
                 untrack(|| open(session, &name, &bytes)).map_err(|error| error.to_string())
             });
             message.try_set(Some(match opened {
-                Ok(text) => (Tone::Info, text),
-                Err(reason) => (
-                    Tone::Error,
-                    format!("{name} was not opened, and nothing has changed: {reason}."),
-                ),
+                Ok(text) => Note::info(text),
+                Err(reason) => Note::error(format!(
+                    "{name} was not opened, and nothing has changed: {reason}."
+                )),
             }));
         });
     };
@@ -141,7 +140,7 @@ pub fn WorkspaceCard() -> impl IntoView {
         let about = format!(
             "{}, put away {}",
             counted(workspace.setup.devices.len(), "device"),
-            moment(workspace.saved_ms)
+            local_time(workspace.saved_ms).date_and_time()
         );
         let forgotten = workspace.clone();
         let bring_back = move |_| {
@@ -154,7 +153,7 @@ pub fn WorkspaceCard() -> impl IntoView {
             <li>
                 <p><b>{name.unwrap_or_else(|| "Unnamed site".into())}</b> " " <small class="hint">{about}</small></p>
                 <button on:click=bring_back>"Bring back"</button>
-                <ConfirmButton label="Delete" on_confirm=move |()| shelf.write().workspaces.retain(|kept| *kept != forgotten) />
+                <ConfirmButton label="Delete" on_confirm=move |()| earlier.write().workspaces.retain(|kept| *kept != forgotten) />
             </li>
         }
     };
@@ -168,7 +167,7 @@ pub fn WorkspaceCard() -> impl IntoView {
                 <button on:click=start_anew>"Start a new site"</button>
             </div>
             <Message message />
-            <ul class="records" aria-label="Earlier workspaces">{move || shelf.get().workspaces.into_iter().map(row).collect_view()}</ul>
+            <ul class="records" aria-label="Earlier workspaces">{move || earlier.get().workspaces.into_iter().map(row).collect_view()}</ul>
         </section>
     }
 }

@@ -9,7 +9,7 @@ use super::stored;
 use crate::capture::explain::counted;
 use crate::record::Recorder;
 use crate::record::csv::Decimal;
-use crate::ui::session::Tone;
+use crate::ui::session::Note;
 
 pub const DECIMALS: [&str; 2] = ["Decimal point (1.5)", "Decimal comma (1,5)"];
 
@@ -18,7 +18,7 @@ pub struct Card {
     pub trends: Trends,
     pub recordings: Recordings,
     pub decimal: RwSignal<String>,
-    pub message: RwSignal<Option<(Tone, String)>>,
+    pub message: RwSignal<Option<Note>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,6 +28,18 @@ pub enum Action {
     Dump,
     Continue,
     Delete,
+}
+
+impl Action {
+    fn failure(self) -> &'static str {
+        match self {
+            Self::Export => "Nothing was exported",
+            Self::Show => "It cannot be shown",
+            Self::Dump => "Nothing was downloaded",
+            Self::Continue => "It cannot be continued",
+            Self::Delete => "It was not deleted",
+        }
+    }
 }
 
 async fn opened(held: Option<Recorder>, id: &str) -> Result<Recorder, String> {
@@ -41,26 +53,14 @@ impl Card {
     pub fn act(self, action: Action, id: String) {
         self.message.set(None);
         spawn_local(async move {
-            let failure = [
-                "Nothing was exported",
-                "It cannot be shown",
-                "Nothing was downloaded",
-                "It cannot be continued",
-                "It was not deleted",
-            ];
             let outcome = self.carry_out(action, &id).await;
-            let failed = |reason| {
-                Some((
-                    Tone::Error,
-                    format!("{}: {reason}.", failure[action as usize]),
-                ))
-            };
+            let failed = |reason| Some(Note::error(format!("{}: {reason}.", action.failure())));
             self.message.try_set(outcome.unwrap_or_else(failed));
             self.recordings.list().await;
         });
     }
 
-    async fn carry_out(self, action: Action, id: &str) -> Result<Option<(Tone, String)>, String> {
+    async fn carry_out(self, action: Action, id: &str) -> Result<Option<Note>, String> {
         let held = self
             .recordings
             .recorder
@@ -78,14 +78,11 @@ impl Card {
                 let recorder = opened(held, id).await?;
                 return Ok(Some(
                     match stored::export(&recorder, decimal, &site).await? {
-                        (name, 0) => (Tone::Info, format!("Exported as {name}.")),
-                        (name, lost) => (
-                            Tone::Warning,
-                            format!(
-                                "Exported as {name}, without {} that could not be read.",
-                                counted(lost as usize, "damaged row")
-                            ),
-                        ),
+                        (name, 0) => Note::info(format!("Exported as {name}.")),
+                        (name, lost) => Note::warning(format!(
+                            "Exported as {name}, without {} that could not be read.",
+                            counted(lost as usize, "damaged row")
+                        )),
                     },
                 ));
             }
@@ -108,7 +105,7 @@ impl Card {
                 self.recordings.discard();
                 // With no storage there is nothing more to delete.
                 stored::remove(id).await.or_else(|reason| {
-                    if held.unstored().0 == 0 {
+                    if let (0, _) = held.unstored() {
                         Ok(())
                     } else {
                         Err(reason)

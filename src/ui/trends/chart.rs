@@ -10,11 +10,12 @@ use super::review::ReviewBar;
 use super::state::Trends;
 use crate::browser::clock;
 use crate::capture::calendar;
+use crate::capture::calendar::rough_span;
 use crate::record::chart::{self, Lane, Mark, Window};
 use crate::record::{Channels, Frame};
 use crate::ui::session::use_session;
 use crate::ui::site::zone;
-use crate::ui::widgets::{Check, rough_span};
+use crate::ui::widgets::Check;
 
 const LENGTHS: [(&str, f64); 4] = [
     ("1 min", 60e3),
@@ -23,8 +24,11 @@ const LENGTHS: [(&str, f64); 4] = [
     ("8 h", 28_800e3),
 ];
 
-/// A button's name, its sign, and what it does.
-type Step = (&'static str, &'static str, fn(Gestures));
+struct StepButton {
+    name: &'static str,
+    sign: &'static str,
+    act: fn(Gestures),
+}
 
 fn percent(share: f64) -> String {
     format!("{:.2}%", share * 100.0)
@@ -65,13 +69,29 @@ fn Toolbar(gestures: Gestures) -> impl IntoView {
         let is_chosen = move || ((window.get().length - length).abs() < 1.0).to_string();
         view! { <button aria-pressed=is_chosen on:click=move |_| window.set(Window::live(length))>{name}</button> }
     };
-    let steps: [Step; 4] = [
-        ("Earlier", "‹", |gestures| gestures.shift(-0.5)),
-        ("Later", "›", |gestures| gestures.shift(0.5)),
-        ("Zoom out", "−", |gestures| gestures.zoom(2.0)),
-        ("Zoom in", "+", |gestures| gestures.zoom(0.5)),
+    let steps = [
+        StepButton {
+            name: "Earlier",
+            sign: "‹",
+            act: |gestures| gestures.shift(-0.5),
+        },
+        StepButton {
+            name: "Later",
+            sign: "›",
+            act: |gestures| gestures.shift(0.5),
+        },
+        StepButton {
+            name: "Zoom out",
+            sign: "−",
+            act: |gestures| gestures.zoom(2.0),
+        },
+        StepButton {
+            name: "Zoom in",
+            sign: "+",
+            act: |gestures| gestures.zoom(0.5),
+        },
     ];
-    let step = move |(name, sign, act): Step| {
+    let step = move |StepButton { name, sign, act }| {
         view! { <button class="sign" aria-label=name title=name on:click=move |_| act(gestures)>{sign}</button> }
     };
     view! {
@@ -139,9 +159,9 @@ fn Plot(gestures: Gestures) -> impl IntoView {
         window.track();
         untrack(in_words)
     };
-    let dragged = move || {
+    let drag = move |measure: fn(f64, f64) -> f64| {
         let (start, end) = drag_start.get().zip(cursor.get()).unwrap_or_default();
-        (percent(start.min(end)), percent((start - end).abs()))
+        percent(measure(start, end))
     };
     let ticks = move || {
         let ticks = window
@@ -169,7 +189,7 @@ fn Plot(gestures: Gestures) -> impl IntoView {
                 on:wheel=move |event| gestures.wheel(event)
                 on:keydown=move |event| gestures.key(event)
             >
-                <div class="dragged" style:left=move || dragged().0 style:width=move || dragged().1></div>
+                <div class="dragged" style:left=move || drag(f64::min) style:width=move || drag(|start, end| (start - end).abs())></div>
                 <div class="cursor" hidden=move || cursor.get().is_none() style:left=move || percent(cursor.get().unwrap_or_default())>
                     <span style:translate=move || percent(-cursor.get().unwrap_or_default())>{time}</span>
                 </div>

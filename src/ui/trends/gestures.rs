@@ -11,14 +11,18 @@ use crate::record::chart::Window;
 const SHORTEST_DRAG: f64 = 0.02;
 
 /// Places are shares of the plot's width.
+struct Finger {
+    id: i32,
+    place: f64,
+}
+
 #[derive(Clone, Copy)]
 pub struct Gestures {
     pub trends: Trends,
     pub cursor: RwSignal<Option<f64>>,
     /// Where a mouse was pressed.
     pub drag_start: RwSignal<Option<f64>>,
-    /// Each finger's id and place.
-    fingers: StoredValue<Vec<(i32, f64)>>,
+    fingers: StoredValue<Vec<Finger>>,
 }
 
 fn plot(event: &web_sys::Event) -> Option<web_sys::Element> {
@@ -83,25 +87,34 @@ impl Gestures {
         let place = place(&event);
         self.cursor.set(Some(place));
         if event.pointer_type() == "touch" {
-            self.fingers.write_value().push((event.pointer_id(), place));
+            self.fingers.write_value().push(Finger {
+                id: event.pointer_id(),
+                place,
+            });
         } else if event.button() == 0 {
             self.drag_start.set(Some(place));
             drop(plot(&event).map(|plot| plot.set_pointer_capture(event.pointer_id())));
         }
     }
 
+    fn finger_places(self) -> Vec<f64> {
+        self.fingers
+            .read_value()
+            .iter()
+            .map(|finger| finger.place)
+            .collect()
+    }
+
     /// One finger moves the cursor, and two stretch and shift the time between them.
     pub fn point(self, event: PointerEvent) {
         let (place, id) = (place(&event), event.pointer_id());
-        let before = self.fingers.get_value();
+        let before = self.finger_places();
         self.fingers
             .write_value()
             .iter_mut()
-            .filter(|finger| finger.0 == id)
-            .for_each(|finger| finger.1 = place);
-        let (&[(_, was_a), (_, was_b)], &[(_, a), (_, b)]) =
-            (&before[..], &self.fingers.get_value()[..])
-        else {
+            .filter(|finger| finger.id == id)
+            .for_each(|finger| finger.place = place);
+        let (&[was_a, was_b], &[a, b]) = (&before[..], &self.finger_places()[..]) else {
             return self.cursor.set(Some(place));
         };
         self.cursor.set(None);
@@ -126,7 +139,7 @@ impl Gestures {
         self.drag_start.set(None);
         self.fingers
             .write_value()
-            .retain(|finger| finger.0 != event.pointer_id());
+            .retain(|finger| finger.id != event.pointer_id());
     }
 
     /// A finger's cursor stays, because the finger would hide what it shows.

@@ -2,6 +2,7 @@
 
 mod actions;
 mod chart;
+mod feed;
 mod gestures;
 mod legend;
 mod picker;
@@ -15,7 +16,7 @@ mod tools;
 
 use leptos::prelude::*;
 
-pub use state::start;
+pub use feed::start;
 pub use tools::{ChannelTools, Sparkline};
 
 use super::session::{Session, use_session};

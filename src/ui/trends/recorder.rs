@@ -8,12 +8,12 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use super::state::Trends;
-use super::stored::{self, Entry};
+use super::stored::{self, ListedRecording};
 use crate::browser::driver::Status;
 use crate::browser::tabs::{self, Claim, News};
 use crate::browser::{clock, database, page};
 use crate::record::{Recorder, Recording};
-use crate::ui::session::{Notice, Session, Tone, View};
+use crate::ui::session::{Notice, NoticeButton, Session, Tone, View};
 
 const NOTICE: &str = "recording";
 const TICK_MS: u32 = 100;
@@ -28,7 +28,7 @@ pub struct Recordings {
     pub recorder: RwSignal<Option<Recorder>>,
     pub is_running: Memo<bool>,
     /// Newest first.
-    pub entries: RwSignal<Vec<Entry>>,
+    pub listed: RwSignal<Vec<ListedRecording>>,
     /// Why the list could not be read.
     pub obstacle: RwSignal<Option<String>>,
     is_storing: StoredValue<bool>,
@@ -37,7 +37,7 @@ pub struct Recordings {
 
 impl Recordings {
     pub fn of(session: Session) -> Self {
-        session.lasting(|| {
+        session.page_state(|| {
             let recorder = RwSignal::new(None::<Recorder>);
             Self {
                 session,
@@ -48,7 +48,7 @@ impl Recordings {
                         .as_ref()
                         .is_some_and(|own| !own.head.stopped)
                 }),
-                entries: RwSignal::default(),
+                listed: RwSignal::default(),
                 obstacle: RwSignal::default(),
                 is_storing: StoredValue::new(false),
                 running: StoredValue::new_local(None),
@@ -126,7 +126,7 @@ impl Recordings {
         let listed = stored::list().await;
         self.obstacle
             .set(listed.as_ref().err().map(ToString::to_string));
-        self.entries.set(listed.unwrap_or_default());
+        self.listed.set(listed.unwrap_or_default());
     }
 
     /// Stops the recording if the demo has started or ended, so that no file holds both kinds.
@@ -232,7 +232,7 @@ impl Recordings {
         let is_news = |head: &Recording| {
             !head.stopped && !head.simulated && now.saturating_sub(head.last_row_ms) < NEWS_MS
         };
-        let newest = self.entries.read_untracked().first().cloned();
+        let newest = self.listed.read_untracked().first().cloned();
         if newest.is_some_and(|entry| !entry.is_claimed && entry.head.as_ref().is_ok_and(is_news)) {
             let text = "A recording was running when the page last closed. It has been kept, and can be continued.";
             self.point_to_list(Tone::Info, text.into());
@@ -244,10 +244,10 @@ impl Recordings {
             topic: NOTICE,
             tone,
             text,
-            action: Some((
-                "Show it",
-                Arc::new(move || self.session.go_to(View::Trends)),
-            )),
+            action: Some(NoticeButton {
+                label: "Show it",
+                act: Arc::new(move || self.session.go_to(View::Trends)),
+            }),
         });
     }
 }

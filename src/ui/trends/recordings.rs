@@ -8,14 +8,15 @@ use leptos::task::spawn_local;
 use super::actions::{Action, Card, DECIMALS};
 use super::recorder::Recordings;
 use super::state::Trends;
-use super::stored::Entry;
+use super::stored::ListedRecording;
 use crate::browser::driver::Status;
 use crate::browser::{clock, locale};
+use crate::capture::calendar::rough_span;
 use crate::capture::explain::counted;
 use crate::record::{Recorder, Recording};
-use crate::ui::session::{Tone, use_session};
-use crate::ui::site::{ConfirmButton, moment};
-use crate::ui::widgets::{Message, Select, options, rough_span, sentence};
+use crate::ui::session::{Note, use_session};
+use crate::ui::site::{ConfirmButton, local_time};
+use crate::ui::widgets::{Message, Select, options, sentence};
 
 const PERIODS: [(&str, u32); 5] = [
     ("0.2 s", 200),
@@ -103,21 +104,18 @@ pub fn RecordingCard() -> impl IntoView {
         held_id.get().map(|id| view! { <Row card id head=held state=Signal::derive(move || if is_running.get() { "Recording" } else { "Not stored yet" }) /> })
     };
     let kept = move || {
-        let entries = recordings.entries.get().into_iter();
-        entries
+        let listed = recordings.listed.get().into_iter();
+        listed
             .filter(|entry| held_id.read().as_ref() != Some(&entry.id))
             .collect::<Vec<_>>()
     };
     let kept = Memo::new(move |_| kept());
     let obstacle = move || {
         recordings.obstacle.get().map(|reason| {
-            (
-                Tone::Warning,
-                format!(
-                    "{} A recording lasts only as long as this tab.",
-                    sentence(&reason)
-                ),
-            )
+            Note::warning(format!(
+                "{} A recording lasts only as long as this tab.",
+                sentence(&reason)
+            ))
         })
     };
     view! {
@@ -139,11 +137,11 @@ pub fn RecordingCard() -> impl IntoView {
 
 fn kept_row(
     card: Card,
-    Entry {
+    ListedRecording {
         id,
         head,
         is_claimed,
-    }: Entry,
+    }: ListedRecording,
 ) -> AnyView {
     let state = match &head {
         Err(error) => {
@@ -198,7 +196,7 @@ fn Row(
     view! {
         <li data-recording=id.get_value()>
             <p>
-                <b>{moment(first.started_ms)}</b> " "
+                <b>{local_time(first.started_ms).date_and_time()}</b> " "
                 <span class="chip demo" hidden=!first.simulated>"Simulated"</span> " "
                 <span class=move || if is_running() { "chip error" } else { "chip warning" } hidden=move || state.get().is_empty()>{state}</span> " "
                 <small class="hint">{size}</small>

@@ -7,8 +7,8 @@ use super::state::Trends;
 use super::stored;
 use crate::record::chart::Window;
 use crate::record::{History, Recorder};
-use crate::ui::session::Tone;
-use crate::ui::site::moment;
+use crate::ui::session::Note;
+use crate::ui::site::local_time;
 
 /// How many of a recording's channels are charted if none of them is.
 const FIRST_CHANNELS: usize = 4;
@@ -82,7 +82,7 @@ impl Trends {
 #[component]
 pub fn ReviewBar(trends: Trends) -> impl IntoView {
     let (state, round) = (
-        RwSignal::new((Tone::Info, String::new())),
+        RwSignal::new(Note::info(String::new())),
         StoredValue::new(0_u32),
     );
     on_cleanup(move || trends.end_review());
@@ -91,14 +91,17 @@ pub fn ReviewBar(trends: Trends) -> impl IntoView {
         let (Some(recorder), own_round) = (trends.reviewed.get(), round.get_value()) else {
             return;
         };
-        let (mut history, started) = (History::default(), moment(recorder.head.started_ms));
+        let (mut history, started) = (
+            History::default(),
+            local_time(recorder.head.started_ms).date_and_time(),
+        );
         history.follow(
             &trends.session.devices.read(),
             &trends.charted(),
             recorder.head.period_ms,
         );
         trends.replayed.set(History::default());
-        state.set((Tone::Info, format!("Reading the recording of {started}…")));
+        state.set(Note::info(format!("Reading the recording of {started}…")));
         spawn_local(async move {
             let columns = &recorder.columns().columns;
             let read =
@@ -107,22 +110,20 @@ pub fn ReviewBar(trends: Trends) -> impl IntoView {
                 history.interrupt();
                 trends.replayed.set(history);
                 state.set(match read {
-                    Ok(()) => (
-                        Tone::Info,
-                        format!("This is the recording of {started}, and not live."),
-                    ),
-                    Err(reason) => (
-                        Tone::Error,
-                        format!("The recording could not be read: {reason}."),
-                    ),
+                    Ok(()) => {
+                        Note::info(format!("This is the recording of {started}, and not live."))
+                    }
+                    Err(reason) => {
+                        Note::error(format!("The recording could not be read: {reason}."))
+                    }
                 });
             }
         });
     });
     view! {
         <Show when=move || trends.is_reviewing()>
-            <div class=move || format!("row {}", state.read().0.class())>
-                <p role="status">{move || state.get().1}</p>
+            <div class=move || format!("row {}", state.read().tone.class())>
+                <p role="status">{move || state.get().text}</p>
                 <button class="push" on:click=move |_| trends.end_review()>"Back to live"</button>
             </div>
         </Show>

@@ -1,22 +1,21 @@
 //! The recordings in the browser's database: listing, reopening, exporting and deleting them.
 
 use std::ops::Range;
-use std::time::Duration;
 
+use crate::browser::database;
 use crate::browser::spool::Spool;
 use crate::browser::storage::StorageError;
 use crate::browser::tabs::{self, News};
-use crate::browser::{clock, database};
 use crate::profile::versioned::{self, OpenError};
 use crate::record::csv::{Decimal, Sheet};
 use crate::record::{Columns, Recorder, Recording};
-use crate::ui::site::zone;
+use crate::ui::site::{local_time, zone};
 
 /// Few enough to convert without holding up the bus.
 const BATCHES_PER_READ: u32 = 50;
 
 #[derive(Clone, PartialEq)]
-pub struct Entry {
+pub struct ListedRecording {
     pub id: String,
     pub head: Result<Recording, OpenError>,
     /// A tab is still adding to it.
@@ -24,21 +23,21 @@ pub struct Entry {
 }
 
 /// Newest first.
-pub async fn list() -> Result<Vec<Entry>, StorageError> {
+pub async fn list() -> Result<Vec<ListedRecording>, StorageError> {
     let heads = database::read(&database::under(Recording::HEADS), u32::MAX).await?;
-    let mut entries = Vec::new();
+    let mut listed = Vec::new();
     for (key, text) in heads.iter().rev() {
         let id = key.trim_start_matches(Recording::HEADS).to_owned();
         let head = versioned::open::<Recording>(text, Recording::VERSION);
         let is_claimed =
             head.as_ref().is_ok_and(|head| !head.stopped) && tabs::is_claimed(&id).await;
-        entries.push(Entry {
+        listed.push(ListedRecording {
             id,
             head,
             is_claimed,
         });
     }
-    Ok(entries)
+    Ok(listed)
 }
 
 fn exactly(key: String) -> Range<String> {
@@ -47,11 +46,11 @@ fn exactly(key: String) -> Range<String> {
 
 async fn text_at(key: String) -> Result<String, String> {
     let found = database::read(&exactly(key), 1).await;
-    Ok(found
+    let (_, text) = found
         .map_err(|error| error.to_string())?
         .pop()
-        .unwrap_or_default()
-        .1)
+        .unwrap_or_default();
+    Ok(text)
 }
 
 /// As it is now, for another tab may have added to it since it was listed.
@@ -130,8 +129,7 @@ pub async fn export(
     };
     read_rows(recorder, &mut take).await?;
     spool.push(&lines);
-    let started = clock::iso_8601(Duration::from_millis(head.started_ms));
-    let started: String = started.chars().take(16).filter(|&c| c != ':').collect();
+    let started = local_time(head.started_ms).file_stamp();
     let kind = if head.simulated {
         "simulated"
     } else {

@@ -1,12 +1,20 @@
 //! Labelled inputs.
 
+use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use leptos::prelude::*;
 
+use crate::profile::whole_number_in;
+
 pub fn unique_id() -> String {
     static NEXT: AtomicU32 = AtomicU32::new(0);
     format!("id-{}", NEXT.fetch_add(1, Ordering::Relaxed))
+}
+
+/// The number in a field, or the error to show beside it.
+pub fn whole_number(text: &str, range: RangeInclusive<u32>) -> Result<u32, String> {
+    whole_number_in(text, range).map_err(|expected| format!("Enter {expected}."))
 }
 
 /// While it has the focus, only the user changes its text.
@@ -74,20 +82,34 @@ fn FieldNote(id: String, error: MaybeProp<String>, hint: MaybeProp<String>) -> i
     }
 }
 
+/// One option of a `Select`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Choice {
+    pub value: String,
+    pub label: String,
+}
+
+impl Choice {
+    pub fn new(value: impl ToString, label: impl ToString) -> Self {
+        Self {
+            value: value.to_string(),
+            label: label.to_string(),
+        }
+    }
+}
+
 /// Options whose values are their labels.
-pub fn options(labels: &[&str]) -> Vec<(String, String)> {
+pub fn options(labels: &[&str]) -> Vec<Choice> {
     labels
         .iter()
-        .map(|&label| (label.into(), label.into()))
+        .map(|label| Choice::new(label, label))
         .collect()
 }
 
 #[component]
 pub fn Select(
     #[prop(into)] label: String,
-    /// Each one's value and label.
-    #[prop(into)]
-    options: Signal<Vec<(String, String)>>,
+    #[prop(into)] options: Signal<Vec<Choice>>,
     #[prop(into)] value: Signal<String>,
     #[prop(into)] on_change: Callback<String>,
     #[prop(optional, into)] disabled: MaybeProp<bool>,
@@ -101,7 +123,7 @@ pub fn Select(
         Memo::new(move |_| options.get()),
         Memo::new(move |_| value.get()),
     );
-    let option = move |(own, label): (String, String)| {
+    let option = move |Choice { value: own, label }| {
         let key = own.clone();
         view! { <option value=own prop:selected=move || *value.read() == key>{label}</option> }
     };

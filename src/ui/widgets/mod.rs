@@ -1,28 +1,30 @@
 //! Controls that every view uses. Plain buttons need only the classes in style/widgets.css.
 
+mod chip;
 mod fields;
 mod file_button;
 mod pager;
+mod point_list;
 mod tabs;
-
-use std::time::Duration;
 
 use leptos::prelude::*;
 
-pub use fields::{Check, Select, TextField, options, unique_id};
+pub use chip::{Chip, ChipState};
+pub use fields::{Check, Choice, Select, TextField, options, unique_id, whole_number};
 pub use file_button::FileButton;
-pub use pager::{grouped, paged};
+pub use pager::Pager;
+pub use point_list::{grouped, paged};
 pub use tabs::Tabs;
 
-use super::session::Tone;
+use super::session::Note;
 
 /// A message beside what it concerns, read out when it appears.
 #[component]
-pub fn Message(#[prop(into)] message: Signal<Option<(Tone, String)>>) -> impl IntoView {
+pub fn Message(#[prop(into)] message: Signal<Option<Note>>) -> impl IntoView {
     let note = move || {
         message
             .get()
-            .map(|(tone, text)| view! { <p class=tone.class()>{text}</p> })
+            .map(|Note { tone, text }| view! { <p class=tone.class()>{text}</p> })
     };
     view! { <div class="message" role="status">{note}</div> }
 }
@@ -35,13 +37,4 @@ pub fn sentence(reason: &dyn std::fmt::Display) -> String {
         .next()
         .map(|first| format!("{}{}.", first.to_ascii_uppercase(), characters.as_str()))
         .unwrap_or_default()
-}
-
-/// `40 s`, `12 min`, `3 h`
-pub fn rough_span(span: Duration) -> String {
-    match span.as_secs() {
-        seconds @ ..100 => format!("{seconds} s"),
-        seconds @ ..6000 => format!("{} min", (seconds + 30) / 60),
-        seconds => format!("{} h", (seconds + 1800) / 3600),
-    }
 }

@@ -1,93 +1,33 @@
-//! Search and pages for a profile with more points than fit on a screen.
+//! Turns the pages of a long list.
 
 use leptos::prelude::*;
 
-use super::{Select, TextField};
-use crate::profile::{Device, PointIndex};
-
-const PAGE: usize = 120;
-
-/// The part of `points` to show, and the controls that choose it, if any are needed.
-pub fn paged(
-    device: Memo<Device>,
-    points: Memo<Vec<PointIndex>>,
-) -> (Memo<Vec<PointIndex>>, AnyView) {
-    let (search, group, page) = (
-        RwSignal::new(String::new()),
-        RwSignal::new(String::new()),
-        RwSignal::new(0),
-    );
-    let matching = Memo::new(move |_| {
-        let (device, search, group) = (device.read(), search.read().to_lowercase(), group.get());
-        let matches = |&index: &PointIndex| {
-            let point = device.point(index);
-            let text = format!(
-                "{} {} {}",
-                device.channel_name(index),
-                point.group,
-                point.address.0
-            )
-            .to_lowercase();
-            (group.is_empty() || point.group == group)
-                && search.split_whitespace().all(|word| text.contains(word))
-        };
-        points.get().into_iter().filter(matches).collect::<Vec<_>>()
-    });
-    let shown = Memo::new(move |_| {
-        matching
-            .read()
-            .iter()
-            .copied()
-            .skip(page.get() * PAGE)
-            .take(PAGE)
-            .collect::<Vec<_>>()
-    });
-    let groups = Signal::derive(move || {
-        let names = grouped(&device.read(), &points.read())
-            .into_iter()
-            .filter(|(name, _)| !name.is_empty());
-        let all = [(String::new(), "All groups".to_owned())].into_iter();
-        all.chain(names.map(|(name, points)| (name.clone(), format!("{name} ({})", points.len()))))
-            .collect::<Vec<_>>()
-    });
-    let narrow = move |filter: RwSignal<String>| {
-        move |text| {
-            filter.set(text);
-            page.set(0);
-        }
-    };
-    let position = move || match (page.get() * PAGE, shown.read().len()) {
-        (_, 0) => "Nothing matches".to_owned(),
-        (before, count) => format!(
+/// Shown while there is more than one page.
+#[component]
+pub fn Pager(
+    /// From 0.
+    #[prop(into)]
+    page: Signal<usize>,
+    page_size: usize,
+    /// Of the items on all pages.
+    #[prop(into)]
+    count: Signal<usize>,
+    #[prop(into)] on_turn: Callback<usize>,
+) -> impl IntoView {
+    let end = move || count.get().min((page.get() + 1) * page_size);
+    let position = move || {
+        format!(
             "{} to {} of {}",
-            before + 1,
-            before + count,
-            matching.read().len()
-        ),
+            page.get() * page_size + 1,
+            end(),
+            count.get()
+        )
     };
-    let controls = view! {
-        <Show when=move || PAGE < points.read().len()>
-            <div class="row">
-                <TextField label="Search" class="unlabelled wide" placeholder="Search by name or address" value=search on_input=narrow(search) />
-                <Select label="Group" class="unlabelled" options=groups value=group on_change=narrow(group) />
-                <span class="hint" role="status">{position}</span>
-                <button disabled=move || page.get() == 0 on:click=move |_| *page.write() -= 1>"Previous"</button>
-                <button disabled=move || matching.read().len() <= (page.get() + 1) * PAGE on:click=move |_| *page.write() += 1>"Next"</button>
-            </div>
-        </Show>
-    };
-    (shown, controls.into_any())
-}
-
-/// `points` by group, in the order in which each group first appears.
-pub fn grouped(device: &Device, points: &[PointIndex]) -> Vec<(String, Vec<PointIndex>)> {
-    let mut groups: Vec<(String, Vec<PointIndex>)> = Vec::new();
-    for &index in points {
-        let name = &device.point(index).group;
-        match groups.iter_mut().rfind(|(known, _)| known == name) {
-            Some((_, members)) => members.push(index),
-            None => groups.push((name.clone(), vec![index])),
-        }
+    view! {
+        <div class="row pager" hidden=move || count.get() <= page_size>
+            <span class="hint" role="status">{position}</span>
+            <button disabled=move || page.get() == 0 on:click=move |_| on_turn.run(page.get().saturating_sub(1))>"Previous"</button>
+            <button disabled=move || end() == count.get() on:click=move |_| on_turn.run(page.get() + 1)>"Next"</button>
+        </div>
     }
-    groups
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::Pairer;
 use crate::capture::frames::damage::{Suspect, is_idle_byte};
 use crate::capture::frames::shape::{addresses_reply, expected_reply_len};
-use crate::capture::frames::turn::Sighting;
-use crate::capture::frames::{Found, Origin, Stream};
+use crate::capture::frames::turn::SeenFrame;
+use crate::capture::frames::{FoundFrame, Origin, Stream};
 use crate::capture::{Framing, PieceKind};
 use crate::protocol::MAX_FRAME_LEN;
 use crate::protocol::checksum::Checksum;
@@ -18,7 +18,7 @@ type Locate<'a> = &'a dyn Fn(Range<usize>) -> Origin;
 
 impl Pairer {
     /// Takes `stream` up to `end`: the `frames` found in it, and the bytes around them.
-    pub fn stream(&mut self, stream: Stream, frames: Vec<Found>, end: usize, locate: Locate) {
+    pub fn stream(&mut self, stream: Stream, frames: Vec<FoundFrame>, end: usize, locate: Locate) {
         let mut at = 0;
         let mut frames = frames.into_iter();
         loop {
@@ -38,7 +38,7 @@ impl Pairer {
         let (mut noise_start, mut at) = (0, 0);
         let mut may_start = true;
         let sight = |span: Range<usize>, framing, checksum| {
-            Sighting::new(
+            SeenFrame::new(
                 stream.bytes[span.clone()].to_vec(),
                 framing,
                 checksum,
@@ -56,26 +56,25 @@ impl Pairer {
                 if let Some(len) = self.partial_echo(rest, &|| locate(at..at + 1)) {
                     piece = Some((sight(at..at + len, framing, Checksum::Missing), true));
                 } else if let Some(damaged) = self.suspect(rest).identify() {
-                    let mut sighting =
-                        sight(at..at + damaged.len, damaged.framing, damaged.checksum);
-                    sighting.role = damaged.role;
-                    piece = Some((sighting, false));
+                    let mut seen = sight(at..at + damaged.len, damaged.framing, damaged.checksum);
+                    seen.role = damaged.role;
+                    piece = Some((seen, false));
                 }
             }
             if noise_start < at && (piece.is_some() || at - noise_start == MAX_FRAME_LEN) {
                 self.noise(sight(noise_start..at, framing, Checksum::None));
                 noise_start = at;
             }
-            let Some((sighting, is_echo)) = piece else {
+            let Some((seen, is_echo)) = piece else {
                 may_start &= is_idle_byte(stream.bytes[at]) && at - noise_start < 2;
                 at += 1;
                 continue;
             };
-            at += sighting.piece.bytes.len();
+            at += seen.piece.bytes.len();
             (noise_start, may_start) = (at, true);
             match is_echo {
-                true => self.append(sighting, PieceKind::Echo),
-                false => self.place(sighting),
+                true => self.append(seen, PieceKind::Echo),
+                false => self.place(seen),
             }
         }
         if noise_start < at {
@@ -115,7 +114,7 @@ impl Pairer {
         (is_part && !self.is_same_side(self.turns.back()?, &origin())).then_some(len)
     }
 
-    fn noise(&mut self, mut noise: Sighting) {
+    fn noise(&mut self, mut noise: SeenFrame) {
         self.noise_level = (self.noise_level + noise.piece.bytes.len()).min(2 * MOSTLY_NOISE);
         let belongs = self.turns.back().is_some_and(|turn| {
             let is_nearby = turn.latest.line == noise.origin.line && turn.last_frame().is_some();

@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use super::Pairer;
-use crate::capture::frames::turn::{Sighting, Turn};
+use crate::capture::frames::turn::{OpenTransaction, SeenFrame};
 use crate::capture::frames::{Direction, Origin};
 use crate::capture::{Outcome, Piece, PieceKind};
 use crate::protocol::{Protocol, Role};
@@ -21,7 +21,7 @@ impl Pairer {
     }
 
     /// Whether the log shows `origin` to come from the party that opened `turn`.
-    pub(super) fn is_same_side(&self, turn: &Turn, origin: &Origin) -> bool {
+    pub(super) fn is_same_side(&self, turn: &OpenTransaction, origin: &Origin) -> bool {
         let is_one_sided = self.reply_side == Some(origin.direction) && !self.is_two_sided();
         origin.direction == turn.opened.direction
             && !turn.has(PieceKind::ForeignRequest)
@@ -29,10 +29,10 @@ impl Pairer {
     }
 
     /// The part of a frame that repeats the one before it, unless it is a retry or a reply.
-    pub(super) fn copy_kind(&self, sighting: &Sighting) -> Option<PieceKind> {
-        let turn = self.current(sighting.framing)?;
-        let last = (turn.last_frame()).filter(|last| last.bytes == sighting.piece.bytes)?;
-        let (origin, before) = (&sighting.origin, &turn.latest);
+    pub(super) fn copy_kind(&self, seen: &SeenFrame) -> Option<PieceKind> {
+        let turn = self.current(seen.framing)?;
+        let last = (turn.last_frame()).filter(|last| last.bytes == seen.piece.bytes)?;
+        let (origin, before) = (&seen.origin, &turn.latest);
         let repeat = PieceKind::Repeat(last.kind.role()?);
         let is_reprint = origin.could_reprint(before);
         if turn
@@ -43,7 +43,7 @@ impl Pairer {
             let is_echo = is_request && origin.turns_from(before);
             let is_marked = origin.direction != Direction::Unknown || origin.line == before.line;
             let could_be_next =
-                sighting.role.is_none() && !is_marked && origin.label == turn.opened.label;
+                seen.role.is_none() && !is_marked && origin.label == turn.opened.label;
             return match is_echo {
                 true => Some(PieceKind::Echo),
                 false => (is_reprint && !could_be_next).then_some(repeat),
@@ -51,7 +51,7 @@ impl Pairer {
         }
         let is_handed_back = origin.turns_from(before) && origin.direction == Direction::Received;
         let may_echo = !turn.has(PieceKind::Echo);
-        if sighting.role.is_none() {
+        if seen.role.is_none() {
             // The acknowledgement of a write is a copy too, so only plain signs overrule it.
             let is_marked = before.direction != Direction::Unknown
                 && origin.has_words
@@ -70,15 +70,15 @@ impl Pairer {
         }
     }
 
-    pub(super) fn is_doubtful_echo(&self, sighting: &Sighting) -> bool {
-        let Sighting { piece, origin, .. } = sighting;
+    pub(super) fn is_doubtful_echo(&self, seen: &SeenFrame) -> bool {
+        let SeenFrame { piece, origin, .. } = seen;
         let is_bare = origin.direction == Direction::Unknown && origin.first.is_none();
         let was_missed =
-            (self.missed.front()).is_some_and(|(missed, _)| missed.bytes == piece.bytes);
+            (self.missed.front()).is_some_and(|missed| missed.request.bytes == piece.bytes);
         is_bare
             && !was_missed
-            && sighting.role == Some(Role::Request)
-            && self.current(sighting.framing).is_some_and(|turn| {
+            && seen.role == Some(Role::Request)
+            && self.current(seen.framing).is_some_and(|turn| {
                 turn.doubtful_echo.is_none()
                     && turn.transaction.pieces.len() == 1
                     && turn
@@ -88,18 +88,18 @@ impl Pairer {
     }
 
     /// What passed for the acknowledgement of a write was its echo, if the real reply follows.
-    pub(super) fn unmask_echo(&mut self, sighting: &Sighting) {
+    pub(super) fn unmask_echo(&mut self, seen: &SeenFrame) {
         let Some(turn) = self.turns.back_mut() else {
             return;
         };
         let is_second_reply = turn.latest.turns_from(&turn.opened)
-            && sighting.origin.direction == turn.latest.direction
-            && sighting.role != Some(Role::Request);
+            && seen.origin.direction == turn.latest.direction
+            && seen.role != Some(Role::Request);
         if let [request, copy] = &mut turn.transaction.pieces[..]
             && is_second_reply
             && copy.kind == PieceKind::Reply
             && copy.bytes == request.bytes
-            && sighting.answers(request)
+            && seen.answers(request)
         {
             copy.kind = PieceKind::Echo;
             turn.transaction.outcome = Outcome::Unanswered;
@@ -107,8 +107,8 @@ impl Pairer {
         }
     }
 
-    pub(super) fn role_by_neighbours(&self, sighting: &Sighting) -> Role {
-        let origin = &sighting.origin;
+    pub(super) fn role_by_neighbours(&self, seen: &SeenFrame) -> Role {
+        let origin = &seen.origin;
         let is_reply = self.turns.iter().rev().any(|turn| {
             let is_stale = origin
                 .since(&turn.opened)
@@ -116,25 +116,25 @@ impl Pairer {
                 && !origin.turns_from(&turn.opened);
             // A write is acknowledged with its own bytes, so other bytes are the next write.
             let fits = |request: &Piece| {
-                sighting.answers(request)
-                    || (sighting.addresses(request)
+                seen.answers(request)
+                    || (seen.addresses(request)
                         && (origin.turns_from(&turn.opened)
-                            || !sighting.piece.is_sound()
-                            || request.bytes.len() != sighting.piece.bytes.len()))
+                            || !seen.piece.is_sound()
+                            || request.bytes.len() != seen.piece.bytes.len()))
             };
-            turn.transaction.framing == sighting.framing
+            turn.transaction.framing == seen.framing
                 && turn.awaiting().is_some_and(fits)
                 && !self.is_same_side(turn, origin)
                 && !is_stale
         });
-        let is_present = self.turns.back().is_some_and(Turn::is_roll_call)
-            && sighting.piece.pdu(sighting.framing) == [64]
-            && sighting.piece.expects_reply(sighting.framing);
+        let is_present = self.turns.back().is_some_and(OpenTransaction::is_roll_call)
+            && seen.piece.pdu(seen.framing) == [64]
+            && seen.piece.expects_reply(seen.framing);
         let is_on_reply_side = self.is_two_sided() && self.reply_side == Some(origin.direction);
         // A read request has one length, so any other is a reply with a wrong byte count.
         let is_read_reply = self.protocol == Protocol::Modbus
             && origin.direction != Direction::Sent
-            && matches!(sighting.piece.pdu(sighting.framing), pdu @ [1..=4, ..] if pdu.len() != 5);
+            && matches!(seen.piece.pdu(seen.framing), pdu @ [1..=4, ..] if pdu.len() != 5);
         match is_reply || is_present || is_on_reply_side || is_read_reply {
             true => Role::Response,
             false => Role::Request,

@@ -1,6 +1,6 @@
 //! The framings that have no CRC: Modbus TCP and Modbus ASCII.
 
-use super::{Found, Rigour, Scanner};
+use super::{FoundFrame, Scanner, Strictness};
 use crate::capture::Framing;
 use crate::capture::frames::Stream;
 use crate::capture::frames::shape::{ROLES, is_sensible, is_standard, pdu_lengths, tcp_len};
@@ -13,7 +13,7 @@ impl Scanner {
         stream: Stream,
         at: usize,
         is_anchored: bool,
-        rigour: Rigour,
+        strictness: Strictness,
     ) -> Option<usize> {
         let rest = &stream.bytes[at..];
         let len = tcp_len(rest)?;
@@ -26,7 +26,7 @@ impl Scanner {
         let is_common = matches!(pdu[0] & 0x7F, 1..=6 | 0x0F | 0x10);
         let is_credible = match (is_anchored, ends_well) {
             // Counters and small numbers look like headers, and no checksum says otherwise.
-            _ if rigour == Rigour::Strict => {
+            _ if strictness == Strictness::Strict => {
                 is_ordinary && is_common && is_anchored && ends_well && !self.has_seen_crc
             }
             (true, true) => is_ordinary || is_one_line,
@@ -61,7 +61,7 @@ impl Scanner {
 }
 
 /// An ASCII frame as it is on the wire, in characters.
-pub fn spelled_ascii_at(bytes: &[u8], at: usize) -> Option<Found> {
+pub fn spelled_ascii_at(bytes: &[u8], at: usize) -> Option<FoundFrame> {
     if !matches!(bytes[at], b':' | b'>') {
         return None;
     }
@@ -83,7 +83,7 @@ pub fn spelled_ascii_at(bytes: &[u8], at: usize) -> Option<Found> {
         (false, true, true) => Checksum::Bad,
         _ => return None,
     };
-    Some(Found {
+    Some(FoundFrame {
         span: at..at + 1 + digits + ending,
         bytes: frame,
         framing: Framing::Ascii,

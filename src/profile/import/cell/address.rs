@@ -1,10 +1,10 @@
 //! An address as it is written, before anything is known about how the file counts.
 
-use super::number::{self, Mark};
+use super::number::{self, DecimalMark};
 use crate::protocol::modbus::Table;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Written {
+pub struct WrittenAddress {
     pub number: u32,
     pub is_hex: bool,
     /// Leading zeros count, since `00001` is a coil's reference.
@@ -16,7 +16,13 @@ pub struct Written {
     /// From a suffix such as `.3`.
     pub bit: Option<u8>,
     /// The other form, as in `0x0064 (100)`.
-    pub twin: Option<(u32, bool)>,
+    pub twin: Option<Twin>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Twin {
+    pub number: u32,
+    pub is_hex: bool,
 }
 
 const PREFIXES: [(&str, Table); 9] = [
@@ -32,7 +38,7 @@ const PREFIXES: [(&str, Table); 9] = [
 ];
 
 /// `bare_hex` reads unmarked digits as hex.
-pub fn parse(text: &str, bare_hex: bool) -> Option<Written> {
+pub fn parse(text: &str, bare_hex: bool) -> Option<WrittenAddress> {
     if text.len() > 40 {
         return None;
     }
@@ -52,7 +58,7 @@ pub fn parse(text: &str, bare_hex: bool) -> Option<Written> {
         .or_else(|| with_twin(&text, bare_hex))
 }
 
-fn single(text: &str, bare_hex: bool) -> Option<Written> {
+fn single(text: &str, bare_hex: bool) -> Option<WrittenAddress> {
     let text = text.trim();
     let prefixed = PREFIXES
         .iter()
@@ -77,7 +83,7 @@ fn single(text: &str, bare_hex: bool) -> Option<Written> {
     if digits.starts_with('+') {
         return None;
     }
-    Some(Written {
+    Some(WrittenAddress {
         number: u32::from_str_radix(&digits, if is_hex { 16 } else { 10 }).ok()?,
         is_hex,
         digits: digits.len(),
@@ -88,7 +94,7 @@ fn single(text: &str, bare_hex: bool) -> Option<Written> {
     })
 }
 
-fn span(text: &str, bare_hex: bool) -> Option<Written> {
+fn span(text: &str, bare_hex: bool) -> Option<WrittenAddress> {
     let joints = [
         "...", "..", "…", "~", " to ", "–", "-", "/", "&", "+", ",", "\n",
     ];
@@ -107,28 +113,28 @@ fn span(text: &str, bare_hex: bool) -> Option<Written> {
     let limit = if text.contains(',') { 1 } else { 2000 };
     (u32::from(first.digits != last.digits)..=limit)
         .contains(&extra)
-        .then_some(Written {
+        .then_some(WrittenAddress {
             registers: Some(extra + 1),
             ..first
         })
 }
 
 /// `40,001`, `40 001` or `4.0001E+04`.
-fn from_spreadsheet(text: &str, bare_hex: bool) -> Option<Written> {
+fn from_spreadsheet(text: &str, bare_hex: bool) -> Option<WrittenAddress> {
     if bare_hex {
         return None;
     }
     match number::ungrouped(text) {
         Some(digits) if digits.len() < text.len() => single(&digits, false),
         _ if text.contains("e+") || (text.contains('e') && text.contains('.')) => {
-            let value = number::decimal(text, Mark::Point)?;
+            let value = number::decimal(text, DecimalMark::Point)?;
             single(&value.to_string(), false)
         }
         _ => None,
     }
 }
 
-fn with_bit(text: &str, bare_hex: bool) -> Option<Written> {
+fn with_bit(text: &str, bare_hex: bool) -> Option<WrittenAddress> {
     let joints = ["bit", ".b", ".", ":", "/", ","];
     let (address, bit) = joints.iter().find_map(|joint| text.split_once(joint))?;
     let bit = bit
@@ -137,18 +143,18 @@ fn with_bit(text: &str, bare_hex: bool) -> Option<Written> {
         .ok()
         .filter(|&bit| bit < 16)?;
     let address = single(address.trim_end_matches([' ', ',', '.', '(']), bare_hex)?;
-    (!text.contains(',') || bit == 0 || text.contains("bit")).then_some(Written {
+    (!text.contains(',') || bit == 0 || text.contains("bit")).then_some(WrittenAddress {
         bit: Some(bit),
         ..address
     })
 }
 
-fn with_twin(text: &str, bare_hex: bool) -> Option<Written> {
+fn with_twin(text: &str, bare_hex: bool) -> Option<WrittenAddress> {
     let (first, second) = text.split_once(['(', '/', '\n'])?;
     let second = second.trim_matches(['(', ')', '/', ' ']);
     let first = single(first, false)?;
     // `40011 (000A)`: the second is hex if that is how the two agree.
-    let agrees = |hex: &Written| {
+    let agrees = |hex: &WrittenAddress| {
         [10_000, 100_000]
             .iter()
             .any(|unit| (first.number % unit).wrapping_sub(hex.number) <= 1)
@@ -156,8 +162,11 @@ fn with_twin(text: &str, bare_hex: bool) -> Option<Written> {
     let as_hex = single(second, true).filter(|hex| !first.is_hex && hex.digits == 4 && agrees(hex));
     let second = as_hex.or(single(second, false))?;
     let differ = first.is_hex != second.is_hex || (!bare_hex && text.contains('('));
-    differ.then_some(Written {
-        twin: Some((second.number, second.is_hex)),
+    differ.then_some(WrittenAddress {
+        twin: Some(Twin {
+            number: second.number,
+            is_hex: second.is_hex,
+        }),
         ..first
     })
 }
@@ -183,7 +192,7 @@ pub fn is_address(text: &str) -> bool {
     has_digit && (is_bare_hex(text) || parse(text, false).is_some())
 }
 
-impl Written {
+impl WrittenAddress {
     /// The table and the one-based number, if this has the shape of a Modicon reference.
     pub fn as_reference(&self) -> Option<(Table, u32)> {
         if self.is_hex || self.table.is_some() {

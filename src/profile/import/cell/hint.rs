@@ -1,6 +1,6 @@
 //! What notes and legends let on about a scale, without settling it.
 
-use super::number::{self, Mark, power_of_ten, split_leading};
+use super::number::{self, DecimalMark, leading_number, power_of_ten, split_leading};
 use super::text::{fold, has_stem, has_word};
 
 const SCALING: &str = "divid multipl scal factor faktor gain geteilt times fach 倍";
@@ -59,8 +59,9 @@ impl Legend {
 pub fn speaks_of_conversion(note: &str) -> bool {
     let lower = note.to_lowercase();
     let packed = lower.replace(' ', "");
-    let is_other_than_one =
-        |digits: &str| number::decimal(digits, Mark::Point).is_some_and(|value| value != 1.0);
+    let is_other_than_one = |digits: &str| {
+        number::decimal(digits, DecimalMark::Point).is_some_and(|value| value != 1.0)
+    };
     let has_operand = [
         "dividedby",
         "divideby",
@@ -73,7 +74,7 @@ pub fn speaks_of_conversion(note: &str) -> bool {
     ]
     .iter()
     .filter_map(|verb| packed.split_once(verb))
-    .any(|(_, rest)| is_other_than_one(split_leading(rest).0));
+    .any(|(_, rest)| is_other_than_one(leading_number(rest)));
     let ends_in_range = |text: &str| {
         let words: Vec<&str> = text.split_whitespace().collect();
         (words.len().saturating_sub(4)..words.len())
@@ -125,7 +126,7 @@ pub fn hinted_exponent(note: &str) -> Option<u32> {
         let before = rest[..start].trim_end();
         let (digits, after) = split_leading(&rest[start..]);
         rest = after;
-        let Some(value) = number::decimal(digits, Mark::Point) else {
+        let Some(value) = number::decimal(digits, DecimalMark::Point) else {
             continue;
         };
         let has_mark = digits.contains(['.', ',']);

@@ -2,7 +2,7 @@
 
 use super::number;
 use super::text::{fold, has_stem, has_word, is_one_of, squash};
-use crate::profile::Order;
+use crate::profile::ByteOrder;
 use crate::protocol::modbus::Table;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -12,18 +12,18 @@ pub enum Access {
     Both,
 }
 
-pub fn lettered_order(word: &str) -> Option<Order> {
+pub fn lettered_order(word: &str) -> Option<ByteOrder> {
     match word {
-        "abcd" | "abcdefgh" => Some(Order::Abcd),
-        "cdab" | "ghefcdab" => Some(Order::Cdab),
-        "badc" | "badcfehg" => Some(Order::Badc),
-        "dcba" | "hgfedcba" => Some(Order::Dcba),
+        "abcd" | "abcdefgh" => Some(ByteOrder::Abcd),
+        "cdab" | "ghefcdab" => Some(ByteOrder::Cdab),
+        "badc" | "badcfehg" => Some(ByteOrder::Badc),
+        "dcba" | "hgfedcba" => Some(ByteOrder::Dcba),
         _ => None,
     }
 }
 
 /// "Little-endian" alone is not enough: manuals use it for both CDAB and DCBA.
-pub fn order(text: &str) -> Option<Order> {
+pub fn order(text: &str) -> Option<ByteOrder> {
     let word = squash(text);
     lettered_order(match word.as_str() {
         "big" | "bigendian" | "be" | "bebe" | "hilo" | "highlow" | "msw" => "abcd",
@@ -34,12 +34,12 @@ pub fn order(text: &str) -> Option<Order> {
     })
 }
 
-pub fn order_in_prose(squashed: &str) -> Option<Order> {
+pub fn order_in_prose(squashed: &str) -> Option<ByteOrder> {
     let high = "highwordfirst highorderwordfirst mswfirst mostsignificantwordfirst mostsignificantregisterfirst highwordzuerst";
     let low = "lowwordfirst loworderwordfirst lswfirst leastsignificantwordfirst leastsignificantregisterfirst lowwordzuerst";
     match (has_stem(squashed, high), has_stem(squashed, low)) {
-        (true, false) => Some(Order::Abcd),
-        (false, true) => Some(Order::Cdab),
+        (true, false) => Some(ByteOrder::Abcd),
+        (false, true) => Some(ByteOrder::Cdab),
         _ => None,
     }
 }
@@ -79,36 +79,45 @@ pub fn access(text: &str) -> Option<Access> {
     .find_map(|(words, access)| is_one_of(&word, words).then_some(access))
 }
 
-const TABLE_NAMES: [(Table, &str, &str); 4] = [
-    (
-        Table::Holding,
-        "hr h hold hreg 4x 4xxxx 4xxxxx",
-        "holding halteregister maintien retencion retencao mantenimento хранения 保持寄存器",
-    ),
-    (
-        Table::Input,
-        "ir input ireg 3x 3xxxx 3xxxxx",
-        "inputreg eingangsregister eingaberegister registredentree registresdentree registrodeentrada registrosdeentrada registridiingresso регистрыввода 输入寄存器",
-    ),
-    (
-        Table::Discrete,
-        "di discrete 1x 1xxxx 1xxxxx",
-        "discreteinput inputstatus inputdiscrete diskreteeing entreesdiscretes entradasdiscretas 离散输入 离散量输入",
-    ),
-    (
-        Table::Coil,
-        "co c coil 0x 0xxxx 0xxxxx",
-        "coils coilstatus singlecoil outputcoil spulen bobines bobinas 线圈",
-    ),
+struct TableNames {
+    table: Table,
+    /// Each names it only as the whole cell.
+    words: &'static str,
+    stems: &'static str,
+}
+
+const TABLE_NAMES: [TableNames; 4] = [
+    TableNames {
+        table: Table::Holding,
+        words: "hr h hold hreg 4x 4xxxx 4xxxxx",
+        stems: "holding halteregister maintien retencion retencao mantenimento хранения 保持寄存器",
+    },
+    TableNames {
+        table: Table::Input,
+        words: "ir input ireg 3x 3xxxx 3xxxxx",
+        stems: "inputreg eingangsregister eingaberegister registredentree registresdentree registrodeentrada registrosdeentrada registridiingresso регистрыввода 输入寄存器",
+    },
+    TableNames {
+        table: Table::Discrete,
+        words: "di discrete 1x 1xxxx 1xxxxx",
+        stems: "discreteinput inputstatus inputdiscrete diskreteeing entreesdiscretes entradasdiscretas 离散输入 离散量输入",
+    },
+    TableNames {
+        table: Table::Coil,
+        words: "co c coil 0x 0xxxx 0xxxxx",
+        stems: "coils coilstatus singlecoil outputcoil spulen bobines bobinas 线圈",
+    },
 ];
 
 /// A table by name, or by function codes that are marked as such (`FC3`, `03/06`, `0x04`).
 pub fn table(text: &str) -> Option<Table> {
     let word = bare_word(text);
-    let exact = TABLE_NAMES.iter().find(|names| is_one_of(&word, names.1));
+    let exact = TABLE_NAMES
+        .iter()
+        .find(|names| is_one_of(&word, names.words));
     let is_bare_digit = word.len() == 1 && word.as_bytes()[0].is_ascii_digit();
     match (exact, &tables_named(&fold(text))[..]) {
-        (Some(names), _) => Some(names.0),
+        (Some(names), _) => Some(names.table),
         (None, &[table]) => Some(table),
         _ if is_bare_digit => None,
         _ => by_functions(text).map(|(table, _)| table),
@@ -170,7 +179,7 @@ pub fn tables_named(folded: &str) -> Vec<Table> {
             )
             || (in_list && is_one_of(word, "code codes or and und oder"));
     }
-    let is_named = |&(table, _, stems): &(Table, &str, &str)| {
+    let is_named = |&TableNames { table, stems, .. }: &TableNames| {
         let marks = format!("{0}x {0}xxxx {0}xxxxx", table.reference_prefix());
         // A fan coil and a heating coil are not Modbus coils.
         let is_plant = table == Table::Coil && has_word(folded, "fan heating cooling");

@@ -2,7 +2,7 @@
 
 use super::keywords;
 use super::text::{fold, is_one_of};
-use crate::profile::Order;
+use crate::profile::ByteOrder;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Family {
@@ -21,7 +21,7 @@ pub struct TypeName {
     pub family: Family,
     /// Bits of a number, or the length of a text.
     pub width: Option<u32>,
-    pub order: Option<Order>,
+    pub order: Option<ByteOrder>,
 }
 
 const TEXT_IN_CHARACTERS: &str =
@@ -36,19 +36,33 @@ const FLAGS: &str =
 const BOOL: &str = "bool boolean bit binary digital coil flag booleen boolesch";
 const FILLER: &str = "t bit bits point precision number 754 be big endian msb 位";
 
+struct SizedType {
+    names: &'static str,
+    family: Family,
+    width: u32,
+}
+
+const fn sized(names: &'static str, family: Family, width: u32) -> SizedType {
+    SizedType {
+        names,
+        family,
+        width,
+    }
+}
+
 /// Names that give the sign and the width at once, as in C and IEC 61131-3.
-const SIZED: [(&str, Family, u32); 11] = [
-    ("byte usint uchar ubyte", Family::Unsigned, 8),
-    ("sbyte", Family::Signed, 8),
-    ("word wort uword ushort", Family::Unsigned, 16),
-    ("short sword sshort", Family::Signed, 16),
-    ("dword udint ulong udword doppelwort", Family::Unsigned, 32),
-    ("dint long slong", Family::Signed, 32),
-    ("qword lword ulint ulonglong", Family::Unsigned, 64),
-    ("lint longlong", Family::Signed, 64),
-    ("double lreal", Family::Float, 64),
-    ("sunssf", Family::Signed, 16),
-    ("count", Family::Unsigned, 16),
+const SIZED: [SizedType; 11] = [
+    sized("byte usint uchar ubyte", Family::Unsigned, 8),
+    sized("sbyte", Family::Signed, 8),
+    sized("word wort uword ushort", Family::Unsigned, 16),
+    sized("short sword sshort", Family::Signed, 16),
+    sized("dword udint ulong udword doppelwort", Family::Unsigned, 32),
+    sized("dint long slong", Family::Signed, 32),
+    sized("qword lword ulint ulonglong", Family::Unsigned, 64),
+    sized("lint longlong", Family::Signed, 64),
+    sized("double lreal", Family::Float, 64),
+    sized("sunssf", Family::Signed, 16),
+    sized("count", Family::Unsigned, 16),
 ];
 
 /// Every word must be understood: `BCD 16` and `uint16[4]` are not plain numbers.
@@ -80,20 +94,20 @@ pub fn parse(text: &str) -> Option<TypeName> {
         });
     }
     if let [count, unit] = words[..]
-        && let Some(name) = counted(count, unit)
+        && let Some(name) = sized_by_count(count, unit)
     {
         return Some(name);
     }
     let order = words.iter().find_map(|word| keywords::lettered_order(word));
     let is_byte = numbers == [8] || numbers.is_empty() && has("byte");
-    let sized = SIZED.iter().find(|(names, ..)| has(names));
+    let sized = SIZED.iter().find(|sized| has(sized.names));
     let known = |word: &&str| {
         [
             FLOAT, UNSIGNED, SIGNED, INTEGER, FLAGS, BOOL, FILLER, "char",
         ]
         .iter()
         .any(|list| is_one_of(word, list))
-            || sized.is_some_and(|(names, ..)| is_one_of(word, names))
+            || sized.is_some_and(|sized| is_one_of(word, sized.names))
             || keywords::lettered_order(word).is_some()
             || is_one_of(word, "8 16 32 64")
             || is_byte && is_one_of(word, "lsb low lo lower high hi upper")
@@ -105,7 +119,7 @@ pub fn parse(text: &str) -> Option<TypeName> {
     let implied = if doubled {
         Some(64)
     } else {
-        sized.map(|sized| sized.2)
+        sized.map(|sized| sized.width)
     };
     let width = numbers
         .first()
@@ -113,14 +127,19 @@ pub fn parse(text: &str) -> Option<TypeName> {
         .or(implied)
         .or(has("char").then_some(8));
     let family = match sized {
-        Some((_, Family::Float, _)) if has(INTEGER) || has(UNSIGNED) || has(SIGNED) => return None,
+        Some(sized)
+            if sized.family == Family::Float
+                && [INTEGER, UNSIGNED, SIGNED].into_iter().any(has) =>
+        {
+            return None;
+        }
         // A lone letter is a type only with its width.
         _ if width.is_none() && words.iter().all(|word| word.len() < 3) => return None,
         _ if has(FLOAT) => Family::Float,
         _ if has(UNSIGNED) => Family::Unsigned,
 
         _ if has(SIGNED) => Family::Signed,
-        Some(sized) => sized.1,
+        Some(sized) => sized.family,
         None if has("int") => Family::Signed,
         None if has(FLAGS) && !(has("bits") && width.is_some()) => Family::Unsigned,
         None if has(INTEGER) || (width.is_some() && has("bit bits 位")) => Family::Integer,
@@ -140,10 +159,12 @@ fn packed(code: &str) -> Option<TypeName> {
         "f" => (Family::Float, 32),
         "d" => (Family::Float, 64),
         letter => {
-            let width = [("h", 16), ("i", 32), ("l", 32), ("q", 64)]
-                .into_iter()
-                .find(|known| known.0 == letter)?
-                .1;
+            let width = match letter {
+                "h" => 16,
+                "i" | "l" => 32,
+                "q" => 64,
+                _ => return None,
+            };
             (
                 if letter == code {
                     Family::Signed
@@ -157,12 +178,12 @@ fn packed(code: &str) -> Option<TypeName> {
     Some(TypeName {
         family,
         width: Some(width),
-        order: Some(Order::Abcd),
+        order: Some(ByteOrder::Abcd),
     })
 }
 
 /// `1 bit`, `2 words` or `4 bytes`.
-fn counted(count: &str, unit: &str) -> Option<TypeName> {
+fn sized_by_count(count: &str, unit: &str) -> Option<TypeName> {
     let (family, width) = match (count, unit.trim_end_matches('s')) {
         ("1", "bit") => (Family::Bool, None),
         ("1", "word") | ("2", "byte") => (Family::Integer, Some(16)),

@@ -33,7 +33,7 @@ fn with_marks(text: &str, marks: &[char]) -> Labels {
         if label.ends_with(')') && !label.contains('(') {
             label = &label[..label.len() - 1];
         }
-        if label.is_empty() || labels.iter().any(|known| known.0 == key.value) {
+        if label.is_empty() || labels.iter().any(|(value, _)| *value == key.value) {
             return Labels::new();
         }
         labels.push((key.value, one_line(label)));
@@ -41,7 +41,7 @@ fn with_marks(text: &str, marks: &[char]) -> Labels {
     let is_quantity =
         |label: &str| label.starts_with(|first: char| first.is_ascii_digit() || first == '-');
     let is_range = marks[0] == '-' && labels.iter().any(|(_, label)| is_quantity(label));
-    let is_remark = labels.len() == 1 && (first.start > 0 || is_quantity(&labels[0].1));
+    let is_remark = matches!(&labels[..], [(_, label)] if first.start > 0 || is_quantity(label));
     if is_range || is_remark {
         Labels::new()
     } else {

@@ -2,7 +2,7 @@
 
 /// The decimal mark that a column is seen to use.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Mark {
+pub enum DecimalMark {
     #[default]
     Unknown,
     Point,
@@ -25,21 +25,21 @@ pub fn integer(text: &str) -> Option<i128> {
 
 /// A count or an index, which a spreadsheet may have saved as `2.0`.
 pub fn whole(text: &str) -> Option<u32> {
-    let value = decimal(text, Mark::Unknown)?;
+    let value = decimal(text, DecimalMark::Unknown)?;
     (value.fract() == 0.0 && (0.0..1e9).contains(&value)).then_some(value as u32)
 }
 
 /// The decimal mark that this number proves, if any.
-pub fn mark_in(text: &str) -> Mark {
+pub fn mark_in(text: &str) -> DecimalMark {
     match text.rfind(['.', ',']) {
-        Some(at) if decimal(text, Mark::Unknown).is_some() && !is_repeated(text, at) => {
+        Some(at) if decimal(text, DecimalMark::Unknown).is_some() && !is_repeated(text, at) => {
             if text[at..].starts_with('.') {
-                Mark::Point
+                DecimalMark::Point
             } else {
-                Mark::Comma
+                DecimalMark::Comma
             }
         }
-        _ => Mark::Unknown,
+        _ => DecimalMark::Unknown,
     }
 }
 
@@ -48,7 +48,7 @@ fn is_repeated(text: &str, at: usize) -> bool {
 }
 
 /// `None` also for `1,000` and `1.000` while the mark is unknown.
-pub fn decimal(text: &str, mark: Mark) -> Option<f64> {
+pub fn decimal(text: &str, mark: DecimalMark) -> Option<f64> {
     let text = text.trim();
     let bracketed = text
         .strip_prefix('(')
@@ -73,7 +73,7 @@ pub fn decimal(text: &str, mark: Mark) -> Option<f64> {
 }
 
 /// Without grouping, and with a point.
-fn plain_form(body: &str, mark: Mark) -> Option<String> {
+fn plain_form(body: &str, mark: DecimalMark) -> Option<String> {
     let Some(at) = body.rfind(['.', ',']) else {
         return ungrouped(body);
     };
@@ -85,9 +85,9 @@ fn plain_form(body: &str, mark: Mark) -> Option<String> {
     let groups = match (mark, &body[at..=at]) {
         _ if is_repeated(body, at) => true,
         _ if !may_group => false,
-        (Mark::Unknown, _) => return None,
-        (Mark::Point, written) => written == ",",
-        (Mark::Comma, written) => written == ".",
+        (DecimalMark::Unknown, _) => return None,
+        (DecimalMark::Point, written) => written == ",",
+        (DecimalMark::Comma, written) => written == ".",
     };
     if groups {
         ungrouped(body)
@@ -109,6 +109,12 @@ pub fn ungrouped(digits: &str) -> Option<String> {
     Some(joined)
 }
 
+/// The number that `text` starts with, as it is written.
+pub fn leading_number(text: &str) -> &str {
+    let (number, _) = split_leading(text);
+    number
+}
+
 /// Splits off the digits and marks at the start: `0.1 V` gives `0.1` and `V`.
 pub fn split_leading(text: &str) -> (&str, &str) {
     let end = text
@@ -119,7 +125,7 @@ pub fn split_leading(text: &str) -> (&str, &str) {
 }
 
 /// `0 - 100`, `-20…60`, `[0, 100]` or `1 to 247`.
-pub fn range(text: &str, mark: Mark) -> Option<(f64, f64)> {
+pub fn range(text: &str, mark: DecimalMark) -> Option<(f64, f64)> {
     let text = text.trim_matches(['[', ']', '(', ')']);
     let joints = [
         "...", "..", "…", "~", " to ", " bis ", "÷", "–", "-", ", ", ";",
@@ -138,7 +144,7 @@ pub fn range_with_unit(text: &str) -> Option<(f64, f64)> {
     let ends = text
         .match_indices(|last: char| last.is_ascii_digit())
         .take(24);
-    ends.filter_map(|(at, _)| range(&text[..=at], Mark::Unknown))
+    ends.filter_map(|(at, _)| range(&text[..=at], DecimalMark::Unknown))
         .last()
 }
 
@@ -171,28 +177,28 @@ mod tests {
             ("10-", -10.0),
             ("0xFF", 255.0),
         ] {
-            assert_eq!(decimal(text, Mark::Unknown), Some(value), "{text}");
+            assert_eq!(decimal(text, DecimalMark::Unknown), Some(value), "{text}");
         }
     }
 
     #[test]
     fn three_digits_after_a_mark_need_the_convention() {
-        assert_eq!(decimal("1,000", Mark::Unknown), None);
-        assert_eq!(decimal("1,000", Mark::Point), Some(1000.0));
-        assert_eq!(decimal("1,000", Mark::Comma), Some(1.0));
+        assert_eq!(decimal("1,000", DecimalMark::Unknown), None);
+        assert_eq!(decimal("1,000", DecimalMark::Point), Some(1000.0));
+        assert_eq!(decimal("1,000", DecimalMark::Comma), Some(1.0));
     }
 
     #[test]
     fn words_and_lists_are_not_numbers() {
         for text in ["NaN", "inf", "1e999", "1 2", "1,2,3", "", "-", "about 3"] {
-            assert_eq!(decimal(text, Mark::Point), None, "{text}");
+            assert_eq!(decimal(text, DecimalMark::Point), None, "{text}");
         }
     }
 
     #[test]
     fn ranges_keep_their_signs() {
-        assert_eq!(range("-20 - -5", Mark::Point), Some((-20.0, -5.0)));
-        assert_eq!(range("0,5…9,5", Mark::Comma), Some((0.5, 9.5)));
-        assert_eq!(range("[1, 247]", Mark::Point), Some((1.0, 247.0)));
+        assert_eq!(range("-20 - -5", DecimalMark::Point), Some((-20.0, -5.0)));
+        assert_eq!(range("0,5…9,5", DecimalMark::Comma), Some((0.5, 9.5)));
+        assert_eq!(range("[1, 247]", DecimalMark::Point), Some((1.0, 247.0)));
     }
 }

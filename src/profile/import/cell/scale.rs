@@ -1,6 +1,6 @@
 //! Scale factors, in a column of their own or beside the unit.
 
-use super::number::{self, Mark, power_of_ten, split_leading, ten_to};
+use super::number::{self, DecimalMark, power_of_ten, split_leading, ten_to};
 use super::text::{is_blank, is_one_of, squash};
 use super::{kind, unit};
 
@@ -23,7 +23,7 @@ const NO_SCALE: &str =
     "bitfeld bitfield bitmask bitmap bits enum raw roh keine direct text code status";
 
 /// The scale, and the unit if one follows it.
-pub fn parse(text: &str, mark: Mark) -> Option<(Scale, &str)> {
+pub fn parse(text: &str, mark: DecimalMark) -> Option<(Scale, &str)> {
     let word = squash(text);
     let is_word = is_one_of(&word, NO_SCALE) || text.len() > 2 && kind::parse(text).is_some();
     if is_blank(text) || is_word || text == "1:1" {
@@ -80,7 +80,7 @@ pub fn parse(text: &str, mark: Mark) -> Option<(Scale, &str)> {
 }
 
 /// `x10`, `/10`, `1/10` or `0.1` at the start of the text, and what follows.
-fn leading(text: &str, mark: Mark) -> Option<(Scale, &str)> {
+fn leading(text: &str, mark: DecimalMark) -> Option<(Scale, &str)> {
     let divided = text.strip_prefix("1/").or(text.strip_prefix(['/', '÷']));
     let times = text.strip_prefix(['x', 'X', '×', '*']);
     let (digits, rest) = split_leading(divided.or(times).unwrap_or(text).trim_start());
@@ -93,8 +93,20 @@ fn leading(text: &str, mark: Mark) -> Option<(Scale, &str)> {
     Some((scale, rest))
 }
 
+/// Whether a cell of units holds a scale too.
+pub fn is_beside_unit(text: &str) -> bool {
+    let (scale, _) = beside_unit(text, DecimalMark::Point);
+    scale.is_some()
+}
+
+/// What is left of a cell of units without its scale.
+pub fn bare_unit(text: &str) -> &str {
+    let (_, unit) = beside_unit(text, DecimalMark::Point);
+    unit
+}
+
 /// Splits a unit cell such as `0.1 °C`, `V/10` or `kWh x100`.
-pub fn beside_unit(text: &str, mark: Mark) -> (Option<Scale>, &str) {
+pub fn beside_unit(text: &str, mark: DecimalMark) -> (Option<Scale>, &str) {
     if is_one_of(&squash(text), NO_SCALE) {
         return (None, "");
     }
@@ -145,9 +157,13 @@ mod tests {
             ("FIX2", Multiplier(0.01)),
             ("–", Multiplier(1.0)),
         ] {
-            assert_eq!(parse(text, Mark::Unknown), Some((scale, "")), "{text}");
+            assert_eq!(
+                parse(text, DecimalMark::Unknown),
+                Some((scale, "")),
+                "{text}"
+            );
         }
-        assert_eq!(parse("see note 3", Mark::Point), None);
+        assert_eq!(parse("see note 3", DecimalMark::Point), None);
     }
 
     #[test]
@@ -163,7 +179,11 @@ mod tests {
             ("4-20mA", None, "4-20mA"),
             ("m3/h", None, "m3/h"),
         ] {
-            assert_eq!(beside_unit(text, Mark::Unknown), (scale, unit), "{text}");
+            assert_eq!(
+                beside_unit(text, DecimalMark::Unknown),
+                (scale, unit),
+                "{text}"
+            );
         }
     }
 }

@@ -1,10 +1,10 @@
 //! Giving each column a role, by its heading and by what it holds.
 
 use super::Table;
-use super::sample::{Sample, samples};
-use super::vocabulary::{self, EXACT, VAGUE};
+use super::sample::{ColumnSample, samples};
+use super::vocabulary::{self, EXACT, Suggestion, VAGUE};
 use crate::profile::import::Role;
-use crate::profile::import::cell::number::{self, Mark};
+use crate::profile::import::cell::number::{self, DecimalMark};
 use crate::profile::import::cell::text::squash;
 use crate::profile::import::cell::{hint, labels};
 
@@ -24,16 +24,16 @@ pub struct Guess {
 }
 
 pub(super) fn all(tables: &[Table]) -> Vec<Guess> {
-    let samples: Vec<Vec<Sample>> = tables.iter().map(samples).collect();
+    let samples: Vec<Vec<ColumnSample>> = tables.iter().map(samples).collect();
     let mut guesses: Vec<Guess> = samples.iter().map(|columns| by_headings(columns)).collect();
-    let is_clear = |guess: &Guess, columns: &[Sample]| {
+    let is_clear = |guess: &Guess, columns: &[ColumnSample]| {
         let mut named = guess
             .roles
             .iter()
             .zip(columns)
             .filter(|(role, _)| **role == Role::Address);
         named.any(|(_, column)| {
-            vocabulary::best(column.heading).is_some_and(|found| found.1 > VAGUE)
+            vocabulary::best(column.heading).is_some_and(|found| found.weight > VAGUE)
         })
     };
     let any_clear = guesses
@@ -67,7 +67,7 @@ pub(super) fn all(tables: &[Table]) -> Vec<Guess> {
 }
 
 /// The claim that `role` has on a column, if any.
-fn claim(column: &Sample, role: Role, weight: u8) -> Option<usize> {
+fn claim(column: &ColumnSample, role: Role, weight: u8) -> Option<usize> {
     let fit = column.fit(role);
     let is_number = |cell: &str| number::whole(cell).is_some();
     let holds = match (role, weight) {
@@ -122,22 +122,43 @@ fn claim(column: &Sample, role: Role, weight: u8) -> Option<usize> {
     (holds && !column.cells.is_empty()).then_some(usize::from(weight) * 50 + evidence)
 }
 
-fn by_headings(columns: &[Sample]) -> Guess {
+/// One column's case for having one role.
+struct RoleClaim {
+    score: usize,
+    index: usize,
+    role: Role,
+    weight: u8,
+}
+
+fn by_headings(columns: &[ColumnSample]) -> Guess {
     let mut claims = Vec::new();
     for (index, column) in columns.iter().enumerate() {
-        let evident = EVIDENT.map(|role| (role, 0));
-        for (role, weight) in vocabulary::suggestions(column.heading)
+        let evident = EVIDENT.map(|role| Suggestion { role, weight: 0 });
+        for Suggestion { role, weight } in vocabulary::suggestions(column.heading)
             .into_iter()
             .chain(evident)
         {
-            claims.extend(claim(column, role, weight).map(|score| (score, index, role, weight)));
+            claims.extend(claim(column, role, weight).map(|score| RoleClaim {
+                score,
+                index,
+                role,
+                weight,
+            }));
         }
     }
     let mut roles = vec![None; columns.len()];
     let mut needs_confirming = false;
     // Of equal claims the leftmost wins.
-    while let Some(best) = (0..claims.len()).rev().max_by_key(|&claim| claims[claim].0) {
-        let (_, index, role, weight) = claims.remove(best);
+    while let Some(best) = (0..claims.len())
+        .rev()
+        .max_by_key(|&claim| claims[claim].score)
+    {
+        let RoleClaim {
+            index,
+            role,
+            weight,
+            ..
+        } = claims.remove(best);
         let is_taken = |role: Role| !role.repeats() && roles.contains(&Some(role));
         let is_vague_counter =
             weight == VAGUE && columns[index].is_counter() && !columns[index].is_offset();
@@ -182,10 +203,10 @@ fn by_headings(columns: &[Sample]) -> Guess {
         roles[high] = Some(Role::SecondAddress);
     }
     // A second column that speaks of scale or type cannot be dropped in silence.
-    let is_dropped = |(column, role): (&Sample, &Option<Role>)| {
+    let is_dropped = |(column, role): (&ColumnSample, &Option<Role>)| {
         let named = vocabulary::best(column.heading)
-            .filter(|found| found.1 > VAGUE)
-            .map(|found| found.0);
+            .filter(|found| found.weight > VAGUE)
+            .map(|found| found.role);
         role.is_none()
             && !column.cells.is_empty()
             && matches!(named, Some(Role::Scale | Role::Table))
@@ -200,9 +221,9 @@ fn by_headings(columns: &[Sample]) -> Guess {
     }
 }
 
-fn has_rival(columns: &[Sample], index: usize) -> bool {
-    let is_rival = |column: &Sample| {
-        let is_open = vocabulary::best(column.heading).is_none_or(|found| found.1 == VAGUE);
+fn has_rival(columns: &[ColumnSample], index: usize) -> bool {
+    let is_rival = |column: &ColumnSample| {
+        let is_open = vocabulary::best(column.heading).is_none_or(|found| found.weight == VAGUE);
         is_open && column.fit(Role::Address) >= 90 && column.distinct() >= 90
     };
     columns
@@ -212,12 +233,13 @@ fn has_rival(columns: &[Sample], index: usize) -> bool {
 }
 
 /// Finds by their cells alone the roles that no heading named.
-fn fill_gaps(guess: &mut Guess, columns: &[Sample]) {
+fn fill_gaps(guess: &mut Guess, columns: &[ColumnSample]) {
     let is_free = |roles: &[Role], index: usize| {
         roles[index] == Role::Ignored
-            && vocabulary::best(columns[index].heading).is_none_or(|found| found.0 != Role::Ignored)
+            && vocabulary::best(columns[index].heading)
+                .is_none_or(|found| found.role != Role::Ignored)
     };
-    let assign = |guess: &mut Guess, role: Role, score: &dyn Fn(&Sample) -> usize| {
+    let assign = |guess: &mut Guess, role: Role, score: &dyn Fn(&ColumnSample) -> usize| {
         let free = (0..columns.len())
             .rev()
             .filter(|&index| is_free(&guess.roles, index));
@@ -230,11 +252,12 @@ fn fill_gaps(guess: &mut Guess, columns: &[Sample]) {
         }
     };
     let is_unnamed = !guess.roles.contains(&Role::Address);
-    let as_address = |column: &Sample| match column.fit(Role::Address) * column.distinct() / 100 {
-        score if score < 40 => 0,
-        _ if column.is_counter() => 40,
-        score => score / 20 * 20 + 1,
-    };
+    let as_address =
+        |column: &ColumnSample| match column.fit(Role::Address) * column.distinct() / 100 {
+            score if score < 40 => 0,
+            _ if column.is_counter() => 40,
+            score => score / 20 * 20 + 1,
+        };
     assign(guess, Role::Address, &as_address);
     if !guess.roles.contains(&Role::Address) {
         return;
@@ -250,9 +273,10 @@ fn fill_gaps(guess: &mut Guess, columns: &[Sample]) {
         usize::from(column.fit(Role::Name) >= 70 && column.distinct() >= 40)
     });
     assign(guess, Role::Scale, &|column| {
-        let power = |cell: &str| number::decimal(cell, Mark::Point).and_then(number::power_of_ten);
+        let power =
+            |cell: &str| number::decimal(cell, DecimalMark::Point).and_then(number::power_of_ten);
         let is_varied = column.share(&|cell| power(cell).is_some_and(|power| power != 0)) > 0;
-        let is_named = vocabulary::best(column.heading).is_some_and(|found| found.1 > VAGUE);
+        let is_named = vocabulary::best(column.heading).is_some_and(|found| found.weight > VAGUE);
         usize::from(!is_named && is_varied && column.share(&|cell| power(cell).is_some()) >= 80)
     });
     assign(guess, Role::Size, &|column| {

@@ -1,33 +1,44 @@
 //! Recognising a header, which may take two rows.
 
-use super::vocabulary::{self, VAGUE};
+use super::vocabulary::{self, Suggestion, VAGUE};
 use super::{Line, Shape};
 use crate::profile::import::Role;
-use crate::profile::import::cell::number::{self, Mark};
+use crate::profile::import::cell::number::{self, DecimalMark};
 use crate::profile::import::cell::text::one_line;
 use crate::profile::import::cell::{address, kind};
 
 fn has_value(cells: &[String]) -> bool {
     let is_value = |cell: &String| {
         let is_prefix = cell.len() == 2 && cell.ends_with(['x', 'X']);
-        !is_prefix && (address::is_address(cell) || number::decimal(cell, Mark::Point).is_some())
+        !is_prefix
+            && (address::is_address(cell) || number::decimal(cell, DecimalMark::Point).is_some())
     };
     cells.iter().any(is_value)
 }
 
-/// How many different roles the cells clearly name, and whether one may be the address.
-fn named_roles(cells: &[String]) -> (usize, bool) {
+struct NamedRoles {
+    /// Of the different roles that are clearly named.
+    count: usize,
+    may_have_address: bool,
+}
+
+fn named_roles(cells: &[String]) -> NamedRoles {
     let (mut roles, mut has_address) = (Vec::new(), false);
     for cell in cells.iter().filter(|cell| cell.split(' ').count() <= 8) {
         has_address |= vocabulary::suggestions(cell)
             .iter()
-            .any(|found| found.0 == Role::Address);
+            .any(|found| found.role == Role::Address);
         match vocabulary::best(cell) {
-            Some((role, weight)) if weight > VAGUE && !roles.contains(&role) => roles.push(role),
+            Some(Suggestion { role, weight }) if weight > VAGUE && !roles.contains(&role) => {
+                roles.push(role)
+            }
             _ => {}
         }
     }
-    (roles.len(), has_address)
+    NamedRoles {
+        count: roles.len(),
+        may_have_address: has_address,
+    }
 }
 
 fn has_type(cells: &[String]) -> bool {
@@ -41,8 +52,11 @@ pub fn is_header(cells: &[String]) -> bool {
     if filled < 2 || has_value(cells) || has_type(cells) {
         return false;
     }
-    let (roles, has_address) = named_roles(cells);
-    roles >= 3 || has_address && (roles == 2 || roles == 1 && filled == 2)
+    let NamedRoles {
+        count,
+        may_have_address,
+    } = named_roles(cells);
+    count >= 3 || may_have_address && (count == 2 || count == 1 && filled == 2)
 }
 
 /// The headings, if `lines` starts with a header, and how many lines it takes.
@@ -63,7 +77,7 @@ pub fn at(lines: &[Line]) -> Option<(Vec<String>, usize)> {
     };
     // The second row either qualifies the first (Hex, Dec; units) or is the real header under a
     // row of group names.
-    let is_real = named_roles(&second.cells).0 >= named_roles(&first.cells).0;
+    let is_real = named_roles(&second.cells).count >= named_roles(&first.cells).count;
     let mut uppers = first.cells.iter().enumerate();
     if is_real
         && !is_given
@@ -87,7 +101,7 @@ pub fn at(lines: &[Line]) -> Option<(Vec<String>, usize)> {
                 lower.into()
             }
             _ if vocabulary::best(lower)
-                .is_some_and(|found| matches!(found.0, Role::Minimum | Role::Maximum)) =>
+                .is_some_and(|found| matches!(found.role, Role::Minimum | Role::Maximum)) =>
             {
                 lower.into()
             }

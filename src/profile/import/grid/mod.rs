@@ -13,7 +13,7 @@ pub use header::is_header;
 use self::side_columns::SideColumns;
 use super::cell::address::is_address;
 use super::cell::text::{one_line, shortened};
-use super::entry::Map;
+use super::map::Map;
 use super::{Choices, Column, Layout, Refusal, Role};
 
 /// How far back a repeated header is looked for, which keeps a file of nothing but headers quick.
@@ -193,7 +193,7 @@ fn layout(table: &Table, guessed: &[Role], index: usize, choices: &Choices) -> L
     for &(_, column, role) in choices
         .columns
         .iter()
-        .filter(|choice| choice.0 == index && choice.1 < guessed.len())
+        .filter(|&&(layout, column, _)| layout == index && column < guessed.len())
     {
         for other in roles
             .iter_mut()

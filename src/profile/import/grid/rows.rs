@@ -5,7 +5,7 @@ use super::{Line, Membership, Shape, Sheet, Table, origin, vocabulary};
 use crate::profile::import::cell::address::{is_address, is_bare_hex};
 use crate::profile::import::cell::text::{fold, is_blank};
 use crate::profile::import::cell::{keywords, kind};
-use crate::profile::import::entry::{Entry, Map};
+use crate::profile::import::map::{Map, MapEntry};
 use crate::profile::import::{Column, Layout, Remark, Role};
 
 /// What a wrapped row may go on with.
@@ -71,7 +71,7 @@ pub(super) fn read(
             ));
         }
         titles.apply(&mut entry);
-        map.entries.push(Entry {
+        map.entries.push(MapEntry {
             key: first_key + index,
             origin: origin(sheet, line),
             layout: table,
@@ -89,7 +89,7 @@ enum Sorted {
     Unread,
 }
 
-fn sort(line: &Line, layout: &Layout, entry: &Entry, previous: Option<&Entry>) -> Sorted {
+fn sort(line: &Line, layout: &Layout, entry: &MapEntry, previous: Option<&MapEntry>) -> Sorted {
     let address = entry.get(entry.address_role());
     let filled = line.filled().count();
     let first = line.filled().next().unwrap_or("");
@@ -110,10 +110,10 @@ fn sort(line: &Line, layout: &Layout, entry: &Entry, previous: Option<&Entry>) -
                 || column.role == Role::Ignored
         })
     };
-    let repeats = |previous: &Entry| {
+    let repeats = |previous: &MapEntry| {
         let mut roles = Role::ALL
             .iter()
-            .map(|role| role.0)
+            .map(|&(role, _)| role)
             .filter(|role| !FLOWING.contains(role) && *role != Role::Group);
         roles.all(|role| entry.get(role) == previous.get(role))
     };
@@ -152,8 +152,8 @@ fn sort(line: &Line, layout: &Layout, entry: &Entry, previous: Option<&Entry>) -
     }
 }
 
-fn entry(line: &Line, layout: &Layout) -> Entry {
-    let mut entry = Entry::default();
+fn entry(line: &Line, layout: &Layout) -> MapEntry {
+    let mut entry = MapEntry::default();
     for (index, (column, cell)) in layout.columns.iter().zip(&line.cells).enumerate() {
         let is_high_byte =
             |next: &Column| vocabulary::are_address_bytes(&column.heading, &next.heading);
@@ -186,7 +186,7 @@ fn entry(line: &Line, layout: &Layout) -> Entry {
 }
 
 /// A row that names one bit of the register above it.
-fn inherit(entry: &mut Entry, register: &Entry) {
+fn inherit(entry: &mut MapEntry, register: &MapEntry) {
     let is_bool =
         kind::parse(entry.get(Role::Type)).is_some_and(|name| name.family == kind::Family::Bool);
     if is_bool {

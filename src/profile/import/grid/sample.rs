@@ -4,20 +4,20 @@ use std::collections::BTreeSet;
 
 use super::{Table, vocabulary};
 use crate::profile::import::Role;
-use crate::profile::import::cell::number::{self, Mark};
+use crate::profile::import::cell::number::{self, DecimalMark};
 use crate::profile::import::cell::text::is_blank;
 use crate::profile::import::cell::{address, keywords, kind, labels, scale, unit};
 
 const SAMPLE_ROWS: usize = 200;
 
 /// A column's heading and a sample of its cells that are not blank.
-pub struct Sample<'a> {
+pub struct ColumnSample<'a> {
     pub heading: &'a str,
     pub cells: Vec<&'a str>,
     pub rows: usize,
 }
 
-pub(super) fn samples<'a>(table: &'a Table) -> Vec<Sample<'a>> {
+pub(super) fn samples<'a>(table: &'a Table) -> Vec<ColumnSample<'a>> {
     let widest = table
         .rows
         .iter()
@@ -32,7 +32,7 @@ pub(super) fn samples<'a>(table: &'a Table) -> Vec<Sample<'a>> {
             .map(|row| row.cell(column))
             .filter(|cell| !is_blank(cell));
         let cells: Vec<&str> = cells.collect();
-        Sample {
+        ColumnSample {
             heading: table.headings.get(column).map_or("", String::as_str),
             rows: table.rows.len().div_ceil(step),
             cells: cells.into_iter().step_by(step).collect(),
@@ -41,7 +41,7 @@ pub(super) fn samples<'a>(table: &'a Table) -> Vec<Sample<'a>> {
     (0..widest.max(table.headings.len())).map(sample).collect()
 }
 
-impl Sample<'_> {
+impl ColumnSample<'_> {
     /// In hundredths.
     pub fn share(&self, test: &dyn Fn(&str) -> bool) -> usize {
         self.cells.iter().filter(|cell| test(cell)).count() * 100 / self.cells.len().max(1)
@@ -58,7 +58,7 @@ impl Sample<'_> {
     pub fn is_offset(&self) -> bool {
         vocabulary::suggestions(self.heading)
             .iter()
-            .any(|found| found.0 == Role::Offset)
+            .any(|found| found.role == Role::Offset)
     }
 
     /// An offset that is added to values is blank or the same in most rows; an address is neither.
@@ -80,7 +80,7 @@ impl Sample<'_> {
 }
 
 fn suits(role: Role, cell: &str) -> bool {
-    let is_number = || number::decimal(cell, Mark::Point).is_some();
+    let is_number = || number::decimal(cell, DecimalMark::Point).is_some();
     match role {
         Role::Address => address::is_address(cell) || address::is_bare_hex(cell) && cell.len() > 1,
         Role::Name | Role::Group => {
@@ -88,16 +88,18 @@ fn suits(role: Role, cell: &str) -> bool {
         }
         Role::Table => keywords::table(cell).is_some() || keywords::by_functions(cell).is_some(),
         Role::Type => kind::parse(cell).is_some(),
-        Role::Size => number::whole(number::split_leading(cell).0)
+        Role::Size => number::whole(number::leading_number(cell))
             .is_some_and(|size| (1..=256).contains(&size)),
         Role::Bit => cell.len() <= 10 && cell.contains(|digit: char| digit.is_ascii_digit()),
         Role::Decimals => number::whole(cell).is_some_and(|places| places <= 9),
         Role::Order => keywords::order(cell).is_some(),
-        Role::Scale => kind::parse(cell).is_none() && scale::parse(cell, Mark::Point).is_some(),
-        Role::Unit => unit::is_unit(scale::beside_unit(cell, Mark::Point).1),
+        Role::Scale => {
+            kind::parse(cell).is_none() && scale::parse(cell, DecimalMark::Point).is_some()
+        }
+        Role::Unit => unit::is_unit(scale::bare_unit(cell)),
         Role::Access => keywords::access(cell).is_some(),
         Role::Labels => !labels::parse(cell).is_empty(),
-        Role::Range => number::range(cell, Mark::Point).is_some(),
+        Role::Range => number::range(cell, DecimalMark::Point).is_some(),
         Role::Offset | Role::Minimum | Role::Maximum => is_number(),
         _ => true,
     }

@@ -1,10 +1,12 @@
 //! Columns that have no role of their own, but change how a row is read.
 
+use std::ops::Range;
+
 use super::{Line, vocabulary};
-use crate::profile::import::cell::number::{self, Mark};
+use crate::profile::import::cell::number::{self, DecimalMark};
 use crate::profile::import::cell::text::{fold, has_stem, has_word, is_blank};
 use crate::profile::import::cell::{scale, sentinel};
-use crate::profile::import::entry::Entry;
+use crate::profile::import::map::MapEntry;
 use crate::profile::import::{Layout, Remark, Role};
 
 #[derive(Clone, Copy)]
@@ -47,7 +49,7 @@ impl SideColumns {
         Self(sides)
     }
 
-    pub fn apply(&self, line: &Line, entry: &mut Entry) {
+    pub fn apply(&self, line: &Line, entry: &mut MapEntry) {
         // Scaled, then raw.
         let mut ranges = [(None, None); 2];
         for &(index, side) in &self.0 {
@@ -64,11 +66,11 @@ impl SideColumns {
                     entry.append(Role::Notes, &format!("{cell} = {}", sentinel::REASON));
                 }
                 Side::Limit { role, is_raw } => {
-                    let range = &mut ranges[usize::from(is_raw)];
+                    let (low, high) = &mut ranges[usize::from(is_raw)];
                     match role {
-                        Role::Minimum => range.0 = number::decimal(cell, Mark::Unknown),
-                        Role::Maximum => range.1 = number::decimal(cell, Mark::Unknown),
-                        _ => *range = number::range_with_unit(cell).unzip(),
+                        Role::Minimum => *low = number::decimal(cell, DecimalMark::Unknown),
+                        Role::Maximum => *high = number::decimal(cell, DecimalMark::Unknown),
+                        _ => (*low, *high) = number::range_with_unit(cell).unzip(),
                     }
                 }
             }
@@ -76,23 +78,21 @@ impl SideColumns {
         if let [(Some(low), Some(high)), (Some(raw_low), Some(raw_high))] = ranges
             && (low, high) != (raw_low, raw_high)
         {
-            scale_by_ranges(entry, (raw_low, raw_high), (low, high));
+            scale_by_ranges(entry, raw_low..raw_high, low..high);
         }
     }
 }
 
-fn scale_by_ranges(entry: &mut Entry, raw: (f64, f64), scaled: (f64, f64)) {
+fn scale_by_ranges(entry: &mut MapEntry, raw: Range<f64>, scaled: Range<f64>) {
     let stated = entry.get(Role::Scale);
-    let has_scale = !is_blank(stated) && scale::parse(stated, Mark::Point).is_some()
-        || scale::beside_unit(entry.get(Role::Unit), Mark::Point)
-            .0
-            .is_some()
+    let has_scale = !is_blank(stated) && scale::parse(stated, DecimalMark::Point).is_some()
+        || scale::is_beside_unit(entry.get(Role::Unit))
         || !is_blank(entry.get(Role::Decimals));
-    if has_scale || raw.0 >= raw.1 || scaled.0 >= scaled.1 {
+    if has_scale || raw.start >= raw.end || scaled.start >= scaled.end {
         return;
     }
-    let divisor = (raw.1 - raw.0) / (scaled.1 - scaled.0);
-    let offset = scaled.0 - raw.0 / divisor;
+    let divisor = (raw.end - raw.start) / (scaled.end - scaled.start);
+    let offset = scaled.start - raw.start / divisor;
     // Nine decimals cannot be taken for a group of thousands.
     let written = |value: f64| match value.fract() {
         0.0 => value.to_string(),

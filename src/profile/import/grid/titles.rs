@@ -5,7 +5,7 @@ use crate::profile::import::Role;
 use crate::profile::import::cell::hint::Legend;
 use crate::profile::import::cell::text::{fold, has_stem, one_line, shortened};
 use crate::profile::import::cell::{keywords, sentinel};
-use crate::profile::import::entry::{Entry, Map, Stated};
+use crate::profile::import::map::{Map, MapEntry, Stated};
 use crate::protocol::modbus::Table;
 
 #[derive(Default)]
@@ -63,7 +63,7 @@ impl Titles {
         self.group.clear();
     }
 
-    pub fn apply(&mut self, entry: &mut Entry) {
+    pub fn apply(&mut self, entry: &mut MapEntry) {
         self.follows_row = true;
         entry.titled_table = entry.titled_table.or(self.table);
         entry.titled_writable = self.is_writable;
@@ -77,7 +77,7 @@ impl Titles {
 
 /// A title above every row is the document's, and no group.
 pub fn drop_common_group(map: &mut Map) {
-    let group = |entry: &Entry| entry.get(Role::Group).to_owned();
+    let group = |entry: &MapEntry| entry.get(Role::Group).to_owned();
     let has_column = map
         .layouts
         .iter()

@@ -151,8 +151,14 @@ const VOCABULARY: [Words; 19] = [
 /// Columns that look like one of ours and are not.
 const FOREIGN: &str = "default standardwert werkseinst defaut defecto example beispiel bacnet profibus canopen knx slave unitid deviceaddress deviceid hibyte lobyte highbyte lowbyte 默认 умолчан";
 
-/// The roles that a heading suggests, each with its weight.
-pub fn suggestions(heading: &str) -> Vec<(Role, u8)> {
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Suggestion {
+    pub role: Role,
+    pub weight: u8,
+}
+
+/// The roles that a heading suggests.
+pub fn suggestions(heading: &str) -> Vec<Suggestion> {
     if heading.len() > 100 {
         return Vec::new();
     }
@@ -165,7 +171,10 @@ pub fn suggestions(heading: &str) -> Vec<(Role, u8)> {
         return Vec::new();
     }
     if has_stem(&squashed, FOREIGN) || is_last_address(&fold(heading)) || names_sentinel(&folded) {
-        return vec![(Role::Ignored, EXACT)];
+        return vec![Suggestion {
+            role: Role::Ignored,
+            weight: EXACT,
+        }];
     }
     let weigh = |words: &Words| {
         let weight = if is_one_of(&squashed, words.names) {
@@ -179,7 +188,10 @@ pub fn suggestions(heading: &str) -> Vec<(Role, u8)> {
         } else {
             return None;
         };
-        Some((words.role, weight))
+        Some(Suggestion {
+            role: words.role,
+            weight,
+        })
     };
     // "Scaled high" is a limit.
     let is_limit = has_word(&folded, "scaled") && has_word(&folded, "min max low high range");
@@ -190,11 +202,11 @@ pub fn suggestions(heading: &str) -> Vec<(Role, u8)> {
 }
 
 /// The likeliest role going by the heading alone.
-pub fn best(heading: &str) -> Option<(Role, u8)> {
+pub fn best(heading: &str) -> Option<Suggestion> {
     suggestions(heading)
         .into_iter()
         .rev()
-        .max_by_key(|found| found.1)
+        .max_by_key(|found| found.weight)
 }
 
 /// Two neighbouring columns that give the address as it is sent, a byte in each.

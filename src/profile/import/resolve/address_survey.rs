@@ -1,12 +1,11 @@
 //! What the address columns, taken as a whole, prove about how the file counts.
 
-use super::survey::Facts;
 use crate::profile::import::Role;
-use crate::profile::import::cell::address::{self, Written};
+use crate::profile::import::cell::address::{self, Twin, WrittenAddress};
 use crate::profile::import::cell::keywords;
 use crate::profile::import::cell::kind::{self, Family};
 use crate::profile::import::cell::text::has_stem;
-use crate::profile::import::entry::{Entry, Map};
+use crate::profile::import::map::{Map, MapEntry};
 use crate::protocol::modbus::Table;
 
 #[derive(Default)]
@@ -49,7 +48,7 @@ pub struct Counting {
 }
 
 impl Addressing {
-    pub fn new(entries: &[&Entry], heading: &dyn Fn(Role) -> String) -> Self {
+    pub fn new(entries: &[&MapEntry], heading: &dyn Fn(Role) -> String) -> Self {
         let column = |role| {
             let cells = entries
                 .iter()
@@ -78,7 +77,7 @@ impl Addressing {
             })
     }
 
-    fn paired(columns: [AddressColumn; 2], entries: &[&Entry]) -> Self {
+    fn paired(columns: [AddressColumn; 2], entries: &[&MapEntry]) -> Self {
         let mut addressing = Self {
             columns,
             usual_step: None,
@@ -107,18 +106,18 @@ impl Addressing {
         self.columns[usize::from(role == Role::SecondAddress)]
     }
 
-    fn read(&self, entry: &Entry, role: Role) -> Option<Written> {
+    fn read(&self, entry: &MapEntry, role: Role) -> Option<WrittenAddress> {
         address::parse(entry.get(role), self.column(role).is_hex == Some(true))
     }
 
-    pub fn first(&self, entry: &Entry) -> Option<Written> {
+    pub fn first(&self, entry: &MapEntry) -> Option<WrittenAddress> {
         self.read(entry, entry.address_role())
     }
 
     /// The row's other form of its address, from the same cell or from the second column.
-    pub fn second(&self, entry: &Entry, first: Written) -> Option<Written> {
+    pub fn second(&self, entry: &MapEntry, first: WrittenAddress) -> Option<WrittenAddress> {
         match first.twin {
-            Some((number, is_hex)) => Some(Written {
+            Some(Twin { number, is_hex }) => Some(WrittenAddress {
                 number,
                 is_hex,
                 digits: number.to_string().len(),
@@ -176,7 +175,7 @@ impl AddressColumn {
 }
 
 /// `None` if the two cannot be the same address.
-pub fn pair(first: Written, second: Written) -> Option<Pair> {
+pub fn pair(first: WrittenAddress, second: WrittenAddress) -> Option<Pair> {
     let has_hex = first.is_hex || second.is_hex;
     let (low, high) = if first.number <= second.number {
         (first, second)
@@ -215,11 +214,12 @@ pub fn pair(first: Written, second: Written) -> Option<Pair> {
     })
 }
 
-pub fn counting(map: &Map, facts: &[Facts]) -> Counting {
+/// `addressings` has one for each layout.
+pub fn counting(map: &Map, addressings: &[&Addressing]) -> Counting {
     let mut counting = Counting::default();
     let (mut fitting, mut others) = (0, 0);
     for entry in &map.entries {
-        let addressing = &facts[entry.layout].addressing;
+        let addressing = addressings[entry.layout];
         let Some(first) = addressing.first(entry) else {
             continue;
         };

@@ -1,20 +1,21 @@
 //! A row's type, length, bits and byte order.
 
-use super::Draft;
-use crate::profile::import::cell::address::Written;
+use super::PointDraft;
+use crate::profile::import::cell::address::WrittenAddress;
 use crate::profile::import::cell::kind::{self, Family, TypeName};
 use crate::profile::import::cell::text::{fold, has_stem, has_word, quoted, squash};
 use crate::profile::import::cell::{keywords, number};
 use crate::profile::import::topic::Topic;
 use crate::profile::import::{Remark, Role};
-use crate::profile::{DataType, Order};
+use crate::profile::{ByteOrder, DataType};
+use crate::protocol::modbus::MAX_READ_REGISTERS;
 
 pub(super) fn bad_type(text: impl Into<String>) -> Remark {
     Remark::new("bad-type", text)
 }
 
-impl Draft<'_, '_> {
-    pub(super) fn coding(&mut self, written: Written) -> Result<(), Remark> {
+impl PointDraft<'_, '_> {
+    pub(super) fn coding(&mut self, written: WrittenAddress) -> Result<(), Remark> {
         let name = kind::parse(self.cell(Role::Type));
         if self.point.table.holds_bits() {
             self.point.data_type = DataType::Bool;
@@ -108,7 +109,7 @@ impl Draft<'_, '_> {
     /// The first bit, and the last if it is a field.
     fn bits(
         &self,
-        written: Written,
+        written: WrittenAddress,
         name: Option<TypeName>,
     ) -> Result<Option<(u8, Option<u8>)>, Remark> {
         let text = self.cell(Role::Bit);
@@ -177,14 +178,19 @@ impl Draft<'_, '_> {
                 ));
             }
         };
-        let too_long = || Remark::new("bad-length", "Text can be 1 to 125 registers long.");
+        let too_long = || {
+            Remark::new(
+                "bad-length",
+                format!("Text can be 1 to {MAX_READ_REGISTERS} registers long."),
+            )
+        };
         u16::try_from(registers)
             .ok()
-            .filter(|length| (1..=125).contains(length))
+            .filter(|length| (1..=MAX_READ_REGISTERS).contains(length))
             .ok_or_else(too_long)
     }
 
-    fn order(&mut self, name: Option<TypeName>) -> Result<Order, Remark> {
+    fn order(&mut self, name: Option<TypeName>) -> Result<ByteOrder, Remark> {
         let text = self.cell(Role::Order);
         let is_wide = self.point.data_type.registers() > 1;
         let swapped = ["", "word", "byte", "wordbyte"]
@@ -192,13 +198,13 @@ impl Draft<'_, '_> {
             .position(|swap| *swap == squash(text));
         let swapped = swapped
             .filter(|_| self.survey.facts(self.entry).lists_swaps)
-            .map(|index| Order::ALL[index]);
+            .map(|index| ByteOrder::ALL[index]);
         let stated = keywords::order(text)
             .or(name.and_then(|name| name.order))
             .or(swapped);
         let order = match stated.or(self.survey.map.stated.order.filter(|_| text.is_empty())) {
             Some(order) => order,
-            None if !is_wide => Order::Abcd,
+            None if !is_wide => ByteOrder::Abcd,
             None if text.is_empty()
                 || has_stem(&squash(text), "little le swap")
                     && !self.entry.is_mended(Role::Order) =>
@@ -219,8 +225,8 @@ impl Draft<'_, '_> {
         let is_flag = self.point.is_digital() && !is_wide;
         Ok(match order {
             _ if is_wide => order,
-            Order::Badc | Order::Dcba if !is_flag => Order::Badc,
-            _ => Order::Abcd,
+            ByteOrder::Badc | ByteOrder::Dcba if !is_flag => ByteOrder::Badc,
+            _ => ByteOrder::Abcd,
         })
     }
 }

@@ -1,13 +1,13 @@
 //! What makes a usable row worth a second look.
 
-use super::Draft;
+use super::PointDraft;
 use crate::profile::import::Role;
 use crate::profile::import::cell::address;
 use crate::profile::import::cell::keywords::Access;
 use crate::profile::import::cell::text::{fold, has_stem, has_word, is_one_of};
-use crate::profile::import::entry::PDF_TEXT;
+use crate::profile::import::map::PDF_TEXT;
 
-impl Draft<'_, '_> {
+impl PointDraft<'_, '_> {
     /// Some tables give the two words of a long value as if each were a value. One that is surely
     /// a half is not offered for writing, since the device would hold a mix of old and new.
     pub(super) fn note_half(&mut self, access: Option<Access>) -> Option<Access> {

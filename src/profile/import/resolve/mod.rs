@@ -1,4 +1,4 @@
-//! From one row of text to a point. Whatever the file leaves open is put to an `Asker`.
+//! From one row of text to a point. Whatever the file leaves open is put to an `AnswerLookup`.
 
 mod address_survey;
 mod coding;
@@ -9,32 +9,32 @@ mod scaling;
 mod states;
 mod survey;
 
-pub use survey::Survey;
+pub use survey::MapSurvey;
 
 use super::cell::keywords::{self, Access};
 use super::cell::sentinel;
 use super::cell::text::{is_blank, is_one_of, one_line, quoted, shortened, squash};
-use super::entry::Entry;
-use super::topic::{Asker, Topic};
+use super::map::MapEntry;
+use super::topic::{AnswerLookup, Topic};
 use super::{Remark, Role};
 use crate::profile::{Kind, Point};
 
 const FILLER_NAMES: &str = "reserved reserve reserviert reservado reservada riservato rezerwa rezerva spare unused notused rsvd res frei free dummy pad padding rfu futureuse notimplemented резерв зарезервировано 保留 预留";
 
 /// One row on its way to being a point.
-struct Draft<'a, 'b> {
-    entry: &'a Entry,
-    survey: &'a Survey<'a>,
+struct PointDraft<'a, 'b> {
+    entry: &'a MapEntry,
+    survey: &'a MapSurvey<'a>,
     /// How far it is to the next row's address.
     gap: Option<u32>,
     part: usize,
-    asker: &'a mut Asker<'b>,
+    asker: &'a mut AnswerLookup<'b>,
     point: Point,
     remarks: Vec<Remark>,
 }
 
 /// A placeholder, a spreadsheet's sum, or a number with nothing beside it.
-pub fn is_filler(entry: &Entry) -> bool {
+pub fn is_filler(entry: &MapEntry) -> bool {
     let name = squash(entry.get(Role::Name));
     let is_bare = name.is_empty()
         && [Role::Type, Role::Notes, Role::Unit]
@@ -57,18 +57,18 @@ pub fn is_filler(entry: &Entry) -> bool {
 
 /// The point, still without its id, and what is doubtful about it; or why the row is unusable.
 pub fn point(
-    survey: &Survey,
+    survey: &MapSurvey,
     index: usize,
-    asker: &mut Asker,
+    asker: &mut AnswerLookup,
 ) -> Result<(Point, Vec<Remark>), Remark> {
     let entry = &survey.map.entries[index];
     if let Some(flaw) = &entry.flaw {
         return Err(flaw.clone());
     }
     if survey.map.columns_are_guessed {
-        asker.ask(Topic::Columns);
+        asker.ask(Topic::Headings);
     }
-    let mut draft = Draft {
+    let mut draft = PointDraft {
         entry,
         survey,
         gap: survey.gaps[index],
@@ -89,7 +89,7 @@ pub fn point(
     Ok((draft.point, draft.remarks))
 }
 
-impl<'a> Draft<'a, '_> {
+impl<'a> PointDraft<'a, '_> {
     /// Empty for a dash and the like.
     fn cell(&self, role: Role) -> &'a str {
         let text = self.entry.get(role);

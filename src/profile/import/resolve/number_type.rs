@@ -1,6 +1,6 @@
 //! A number's width and sign, from its type, its size and the columns beside it.
 
-use super::Draft;
+use super::PointDraft;
 use super::coding::bad_type;
 use crate::profile::DataType;
 use crate::profile::import::cell::keywords;
@@ -9,7 +9,7 @@ use crate::profile::import::cell::text::{has_stem, one_line, quoted, squash};
 use crate::profile::import::topic::Topic;
 use crate::profile::import::{Remark, Role};
 
-impl Draft<'_, '_> {
+impl PointDraft<'_, '_> {
     pub(super) fn number_type(
         &mut self,
         name: Option<TypeName>,

@@ -1,9 +1,9 @@
 //! Which table a row is in, and at which address on the wire.
 
-use super::Draft;
+use super::PointDraft;
 use super::address_survey::pair;
 use crate::profile::Address;
-use crate::profile::import::cell::address::{self, Written};
+use crate::profile::import::cell::address::{self, WrittenAddress};
 use crate::profile::import::cell::keywords::{self, Access};
 use crate::profile::import::cell::kind::{self, Family};
 use crate::profile::import::cell::text::quoted;
@@ -23,8 +23,8 @@ fn bad_address(text: impl Into<String>) -> Remark {
     Remark::new("bad-address", text)
 }
 
-impl Draft<'_, '_> {
-    pub(super) fn place(&mut self, access: Option<Access>) -> Result<Written, Remark> {
+impl PointDraft<'_, '_> {
+    pub(super) fn place(&mut self, access: Option<Access>) -> Result<WrittenAddress, Remark> {
         let written = self.written()?;
         let located = self.locate(written)?;
         let table = self.table(located.table, written, access)?;
@@ -41,7 +41,7 @@ impl Draft<'_, '_> {
         Ok(written)
     }
 
-    fn written(&mut self) -> Result<Written, Remark> {
+    fn written(&mut self) -> Result<WrittenAddress, Remark> {
         let role = self.entry.address_role();
         let addressing = &self.survey.facts(self.entry).addressing;
         let is_hex = match addressing.column(role).is_hex {
@@ -56,7 +56,7 @@ impl Draft<'_, '_> {
         }
     }
 
-    fn locate(&mut self, written: Written) -> Result<Located, Remark> {
+    fn locate(&mut self, written: WrittenAddress) -> Result<Located, Remark> {
         let (survey, entry) = (self.survey, self.entry);
         let addressing = &survey.facts(entry).addressing;
         if let Some((second, usual)) = addressing.second(entry, written).zip(addressing.usual_step)
@@ -87,7 +87,7 @@ impl Draft<'_, '_> {
         }
         if !survey.map.columns_are_guessed && addressing.second(entry, written).is_some() {
             // The columns never agree, so the wrong one may have been taken for the address.
-            self.asker.ask(Topic::Columns);
+            self.asker.ask(Topic::Headings);
         }
         let is_decimal = !written.is_hex && written.table.is_none();
         if let Some(base) = self.reference_base().filter(|_| is_decimal) {
@@ -159,7 +159,7 @@ impl Draft<'_, '_> {
     fn table(
         &mut self,
         by_address: Option<Table>,
-        written: Written,
+        written: WrittenAddress,
         access: Option<Access>,
     ) -> Result<Table, Remark> {
         if let Some(table) = self.table_in_cell()? {
@@ -227,7 +227,7 @@ impl Draft<'_, '_> {
                 .into_iter()
                 .find(|table| table.reference_prefix() == digit);
             if are_functions {
-                keywords::by_functions(text).map(|found| found.0)
+                keywords::by_functions(text).map(|(table, _)| table)
             } else {
                 by_prefix
             }

@@ -1,8 +1,8 @@
 //! A row's scale, offset, unit and limits.
 
-use super::Draft;
+use super::PointDraft;
 use crate::profile::DataType;
-use crate::profile::import::cell::number::{self, Mark, ten_to};
+use crate::profile::import::cell::number::{self, DecimalMark, ten_to};
 use crate::profile::import::cell::scale::{self, Scale};
 use crate::profile::import::cell::text::{one_line, quoted, shortened};
 use crate::profile::import::cell::{hint, labels, unit};
@@ -10,7 +10,7 @@ use crate::profile::import::topic::Topic;
 use crate::profile::import::{Remark, Role};
 
 fn bad_number(what: &str, text: &str) -> Remark {
-    let is_ambiguous = number::decimal(text, Mark::Point).is_some();
+    let is_ambiguous = number::decimal(text, DecimalMark::Point).is_some();
     let text = quoted(text);
     Remark::new(
         "bad-number",
@@ -23,7 +23,7 @@ fn bad_number(what: &str, text: &str) -> Remark {
     )
 }
 
-impl<'a> Draft<'a, '_> {
+impl<'a> PointDraft<'a, '_> {
     pub(super) fn scaling(&mut self) -> Result<(), Remark> {
         if self.point.data_type == DataType::Text || self.point.is_digital() {
             return Ok(());
@@ -226,8 +226,8 @@ impl<'a> Draft<'a, '_> {
         let end = |role| number::decimal(self.cell(role), self.survey.mark);
         let range = number::range(self.cell(Role::Range), self.survey.mark);
         (
-            end(Role::Minimum).or(range.map(|range| range.0)),
-            end(Role::Maximum).or(range.map(|range| range.1)),
+            end(Role::Minimum).or(range.map(|(low, _)| low)),
+            end(Role::Maximum).or(range.map(|(_, high)| high)),
         )
     }
 

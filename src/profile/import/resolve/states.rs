@@ -1,12 +1,12 @@
 //! The raw values of a row that have a meaning of their own: states, and "no reading".
 
-use super::Draft;
+use super::PointDraft;
 use crate::profile::import::Role;
 use crate::profile::import::cell::text::{fold, has_word};
 use crate::profile::import::cell::{labels, sentinel};
 use crate::profile::{DataType, Integer, RawRule};
 
-impl Draft<'_, '_> {
+impl PointDraft<'_, '_> {
     pub(super) fn states(&mut self) {
         let point = &self.point;
         if point.data_type == DataType::Text {

@@ -6,12 +6,12 @@ use super::address_survey::{self, Addressing, Counting};
 use crate::profile::import::Role;
 use crate::profile::import::cell::keywords::{self, Access};
 use crate::profile::import::cell::kind::{self, Family};
-use crate::profile::import::cell::number::{self, Mark};
+use crate::profile::import::cell::number::{self, DecimalMark};
 use crate::profile::import::cell::scale::{self, Scale};
 use crate::profile::import::cell::text::{fold, has_stem, has_word, is_blank, squash};
-use crate::profile::import::entry::{Entry, Map};
+use crate::profile::import::map::{Map, MapEntry};
 
-pub struct Survey<'a> {
+pub struct MapSurvey<'a> {
     pub map: &'a Map,
     facts: Vec<Facts>,
     pub counting: Counting,
@@ -19,7 +19,7 @@ pub struct Survey<'a> {
     pub gaps: Vec<Option<u32>>,
     /// For each row, how often the addresses have started again before it.
     pub parts: Vec<usize>,
-    pub mark: Mark,
+    pub mark: DecimalMark,
     /// Some `int` with no width is followed at once by the next register, or there are longer ones.
     pub plain_int_is_short: bool,
     pub has_readable_and_writable: bool,
@@ -41,9 +41,9 @@ pub struct Facts {
     pub is_mostly_typed: bool,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> MapSurvey<'a> {
     pub fn new(map: &'a Map) -> Self {
-        let mut members: Vec<Vec<&Entry>> = vec![Vec::new(); map.layouts.len().max(1)];
+        let mut members: Vec<Vec<&MapEntry>> = vec![Vec::new(); map.layouts.len().max(1)];
         for entry in &map.entries {
             members[entry.layout].push(entry);
         }
@@ -58,7 +58,7 @@ impl<'a> Survey<'a> {
                 .map_or(String::new(), |column| fold(&column.heading))
         };
         let mark = if map.stated.is_exact {
-            Mark::Point
+            DecimalMark::Point
         } else {
             decimal_mark(map)
         };
@@ -103,6 +103,7 @@ impl<'a> Survey<'a> {
         {
             facts.size_unit = SIZE_UNITS[(0..3).max_by_key(|&unit| votes[unit]).unwrap_or(2)];
         }
+        let addressings: Vec<_> = facts.iter().map(|facts| &facts.addressing).collect();
         let has = |wanted| {
             map.entries
                 .iter()
@@ -110,7 +111,7 @@ impl<'a> Survey<'a> {
         };
         Self {
             map,
-            counting: address_survey::counting(map, &facts),
+            counting: address_survey::counting(map, &addressings),
             facts,
             gaps,
             parts: parts(&numbers),
@@ -120,7 +121,7 @@ impl<'a> Survey<'a> {
         }
     }
 
-    pub fn facts(&self, entry: &Entry) -> &Facts {
+    pub fn facts(&self, entry: &MapEntry) -> &Facts {
         &self.facts[entry.layout]
     }
 }
@@ -146,7 +147,7 @@ fn parts(numbers: &[Option<u32>]) -> Vec<usize> {
 /// Of equals the last wins.
 const SIZE_UNITS: [u32; 3] = [1, 8, 16];
 
-fn decimal_mark(map: &Map) -> Mark {
+fn decimal_mark(map: &Map) -> DecimalMark {
     let roles = [
         Role::Scale,
         Role::Offset,
@@ -159,18 +160,18 @@ fn decimal_mark(map: &Map) -> Mark {
         .iter()
         .flat_map(|entry| roles.map(|role| entry.get(role)));
     let mut marks = cells
-        .map(|cell| number::mark_in(number::split_leading(cell.trim_start_matches('-')).0))
-        .filter(|&mark| mark != Mark::Unknown);
+        .map(|cell| number::mark_in(number::leading_number(cell.trim_start_matches('-'))))
+        .filter(|&mark| mark != DecimalMark::Unknown);
     let first = marks.next().unwrap_or_default();
     if marks.all(|mark| mark == first) {
         first
     } else {
-        Mark::Unknown
+        DecimalMark::Unknown
     }
 }
 
 impl Facts {
-    fn new(entries: &[&Entry], heading: &dyn Fn(Role) -> String, mark: Mark) -> Self {
+    fn new(entries: &[&MapEntry], heading: &dyn Fn(Role) -> String, mark: DecimalMark) -> Self {
         let factors: Vec<f64> = (entries.iter().filter(|entry| !entry.is_mended(Role::Scale)))
             .filter_map(|entry| match scale::parse(entry.get(Role::Scale), mark)? {
                 (Scale::Factor(factor), _) => Some(factor),

@@ -3,8 +3,10 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use enum_map::EnumMap;
+
 use crate::profile::import::Role;
-use crate::profile::import::cell::number::{self, Mark};
+use crate::profile::import::cell::number::{self, DecimalMark};
 use crate::profile::import::cell::scale::{self, Scale};
 use crate::profile::import::cell::text::{is_blank, is_one_of};
 use crate::profile::import::cell::{address, keywords, kind, unit};
@@ -41,7 +43,8 @@ pub fn joined(words: &[Word]) -> String {
 
 /// Unlike a count or a section number.
 pub fn is_plainly_address(word: &str) -> bool {
-    let is_plain = |found: address::Written| found.is_hex && found.digits > 2 || found.digits >= 3;
+    let is_plain =
+        |found: address::WrittenAddress| found.is_hex && found.digits > 2 || found.digits >= 3;
     address::parse(word, false).is_some_and(is_plain)
         || word.starts_with("0x")
         || word.len() == 9 && address::is_address(word)
@@ -68,7 +71,7 @@ pub fn is_bit_in_phrase(words: &[Word], index: usize) -> bool {
 }
 
 fn is_strict_scale(text: &str) -> bool {
-    let parsed = scale::parse(text, Mark::Point)
+    let parsed = scale::parse(text, DecimalMark::Point)
         .filter(|_| text.contains(|digit: char| digit.is_ascii_digit()));
     match parsed {
         _ if kind::parse(text).is_some() => false,
@@ -88,8 +91,12 @@ pub fn fit(role: Role, text: &str, count: usize) -> Option<i32> {
         Role::Address if is_one && is_plainly_address(text) => (true, 10),
         Role::Address if is_one => (address::is_address(text) && !text.contains('.'), 6),
         Role::Address => (
-            address::parse(text, false)
-                .is_some_and(|found| found.registers.or(found.twin.map(|twin| twin.0)).is_some()),
+            address::parse(text, false).is_some_and(|found| {
+                found
+                    .registers
+                    .or(found.twin.map(|twin| twin.number))
+                    .is_some()
+            }),
             12,
         ),
         Role::Type if is_plainly_type(text) => (true, 7 + count as i32),
@@ -116,23 +123,23 @@ pub fn fit(role: Role, text: &str, count: usize) -> Option<i32> {
         }
         Role::Scale => (is_one && is_strict_scale(text), 4),
 
-        Role::Unit if unit::is_unit(scale::beside_unit(text, Mark::Point).1) => {
-            (true, 3 + count as i32)
-        }
+        Role::Unit if unit::is_unit(scale::bare_unit(text)) => (true, 3 + count as i32),
         // `0.1 Voltage`
-        Role::Unit
-            if count == 2
-                && text.starts_with("0.")
-                && scale::beside_unit(text, Mark::Point).0.is_some() =>
-        {
+        Role::Unit if count == 2 && text.starts_with("0.") && scale::is_beside_unit(text) => {
             (true, 3)
         }
         // An unknown unit is taken only if that lets later columns have their words.
         Role::Unit => (is_one && text.len() <= 8 && !address::is_address(text), -1),
         Role::Ignored if is_one && address::is_address(text) => (true, 2),
-        Role::Ignored if is_one && number::range(text, Mark::Point).is_some() => (true, 2),
-        Role::Range => (number::range(text, Mark::Point).is_some(), 4 + count as i32),
-        _ => (is_one && number::decimal(text, Mark::Point).is_some(), 2),
+        Role::Ignored if is_one && number::range(text, DecimalMark::Point).is_some() => (true, 2),
+        Role::Range => (
+            number::range(text, DecimalMark::Point).is_some(),
+            4 + count as i32,
+        ),
+        _ => (
+            is_one && number::decimal(text, DecimalMark::Point).is_some(),
+            2,
+        ),
     };
     fits.then_some(score)
 }
@@ -141,20 +148,23 @@ pub fn holds_text(role: Role) -> bool {
     matches!(role, Role::Name | Role::Notes | Role::Labels | Role::Group)
 }
 
+/// What `fit` gave for each role, where it has been asked.
+type Scores = EnumMap<Role, Option<Option<i32>>>;
+
 /// Remembers each `fit`, since the same words come up in row after row.
 #[derive(Default)]
-pub struct Fits(RefCell<BTreeMap<String, [Option<Option<i32>>; Role::ALL.len()]>>);
+pub struct Fits(RefCell<BTreeMap<String, Scores>>);
 
 impl Fits {
     fn of(&self, role: Role, text: &str, count: usize) -> Option<i32> {
         let mut known = self.0.borrow_mut();
-        if let Some(score) = known.get(text).and_then(|scores| scores[role as usize]) {
+        if let Some(score) = known.get(text).and_then(|scores| scores[role]) {
             return score;
         }
         if known.len() > MAX_REMEMBERED {
             known.clear();
         }
-        *known.entry(text.into()).or_default()[role as usize].insert(fit(role, text, count))
+        *known.entry(text.into()).or_default()[role].insert(fit(role, text, count))
     }
 }
 
@@ -190,7 +200,8 @@ pub fn align(words: &[Word], roles: &[Role], fits: &Fits) -> (Vec<String>, i32) 
             }
         }
     }
-    let totals = (0..=count).filter_map(|end| Some((best[roles.len()][end]?.0, end)));
+    let totals =
+        (0..=count).filter_map(|end| best[roles.len()][end].map(|(score, _)| (score, end)));
     let (score, mut end) = totals.max().unwrap_or_default();
     let mut cells = vec![String::new(); roles.len()];
     cells.push(joined(&words[end..]));

@@ -25,8 +25,8 @@ pub fn find_separator(text: &str) -> Option<(u8, &'static str)> {
         .map_or(text.len(), |(at, _)| at);
     let sample = &text[..end];
     // Of equals the last wins, and a tab is least likely to be part of the text.
-    let scored = SEPARATORS.map(|separator| (score(sample, separator.0), separator));
-    let (score, separator) = scored.into_iter().max_by_key(|scored| scored.0)?;
+    let scored = SEPARATORS.map(|separator @ (byte, _)| (score(sample, byte), separator));
+    let (score, separator) = scored.into_iter().max_by_key(|&(score, _)| score)?;
     let spaced_rows = sample.lines().filter(|line| is_spaced_row(line)).count();
     (score > spaced_rows).then_some(separator)
 }

@@ -38,8 +38,8 @@ impl Json {
     pub fn get(&self, key: &str) -> Option<&Json> {
         self.members()
             .iter()
-            .find(|member| member.0 == key)
-            .map(|member| &member.1)
+            .find(|(own, _)| own == key)
+            .map(|(_, value)| value)
     }
 
     /// Empty for anything but a scalar.
@@ -59,7 +59,7 @@ impl Json {
 pub fn is_json(text: &str) -> bool {
     let text = text.trim_start();
     let body = if text.starts_with("//") {
-        text.split_once('\n').map_or("", |split| split.1)
+        text.split_once('\n').map_or("", |(_, rest)| rest)
     } else {
         text
     };

@@ -8,10 +8,11 @@ use super::mbmap_register;
 use crate::profile::import::Refusal;
 use crate::profile::import::cell::number;
 use crate::profile::import::cell::text::{one_line, shortened, tidy};
-use crate::profile::import::entry::{Map, Stated};
+use crate::profile::import::map::{Map, Stated};
 use crate::profile::import::refusal::MAX_ROWS;
-use crate::profile::{Order, ProfileFile};
+use crate::profile::{ByteOrder, ProfileFile};
 use crate::protocol::LineSettings;
+use crate::protocol::modbus::{MAX_READ_BITS, MAX_READ_REGISTERS};
 
 pub fn read_version_2(file: &Json) -> Result<Map, Refusal> {
     match file.text("mbmap") {
@@ -23,7 +24,11 @@ pub fn read_version_2(file: &Json) -> Result<Map, Refusal> {
 
 pub fn read(format: &'static str, file: &Json) -> Result<Map, Refusal> {
     let bad = |key: &str| Refusal::MbmapKey(key.into());
-    if let Some((key, _)) = file.members().iter().find(|member| member.1 == Json::Null) {
+    if let Some((key, _)) = file
+        .members()
+        .iter()
+        .find(|(_, value)| *value == Json::Null)
+    {
         return Err(bad(key));
     }
     let Some(Json::List(registers)) = file.get("registers") else {
@@ -32,7 +37,7 @@ pub fn read(format: &'static str, file: &Json) -> Result<Map, Refusal> {
     if registers.len() > MAX_ROWS {
         return Err(Refusal::TooManyRows);
     }
-    let order = order(file, Order::Abcd).map_err(bad)?;
+    let order = mbmap_register::byte_order(file, ByteOrder::Abcd).map_err(bad)?;
     let stated = Stated {
         is_exact: true,
         is_literal: true,
@@ -66,19 +71,6 @@ pub fn read(format: &'static str, file: &Json) -> Result<Map, Refusal> {
     Ok(map)
 }
 
-/// The byte and the word order each override `inherited` on their own. Fails with the bad key.
-pub fn order(object: &Json, inherited: Order) -> Result<Order, &'static str> {
-    let is_little = |key, inherited| match object.text(key) {
-        "" => Ok(inherited),
-        "big" => Ok(false),
-        "little" => Ok(true),
-        _ => Err(key),
-    };
-    let words = is_little("word_order", matches!(inherited, Order::Cdab | Order::Dcba))?;
-    let bytes = is_little("byte_order", matches!(inherited, Order::Badc | Order::Dcba))?;
-    Ok(Order::ALL[usize::from(words) + 2 * usize::from(bytes)])
-}
-
 fn setting(file: &Json, key: &str, allowed: RangeInclusive<u32>) -> Result<Option<u32>, Refusal> {
     let Some(value) = file.get(key) else {
         return Ok(None);
@@ -109,10 +101,10 @@ fn device(file: &Json) -> Result<ProfileFile, Refusal> {
         device.units.default = unit as u8;
         device.units.max = device.units.max.max(unit as u8);
     }
-    if let Some(limit) = setting(file, "max_read_registers", 1..=125)? {
+    if let Some(limit) = setting(file, "max_read_registers", 1..=MAX_READ_REGISTERS.into())? {
         device.limits.read_registers = limit as u16;
     }
-    if let Some(limit) = setting(file, "max_read_bits", 1..=2000)? {
+    if let Some(limit) = setting(file, "max_read_bits", 1..=MAX_READ_BITS.into())? {
         device.limits.read_bits = limit as u16;
     }
     // The format's own defaults say nothing of the factory's, so only a given speed counts.

@@ -2,11 +2,11 @@
 
 use super::json::Json;
 use super::{delimited, mbmap};
-use crate::profile::Order;
-use crate::profile::import::cell::number::{self, Mark};
+use crate::profile::ByteOrder;
+use crate::profile::import::cell::number::{self, DecimalMark};
 use crate::profile::import::cell::text::{shortened, squash, tidy};
 use crate::profile::import::cell::{keywords, labels};
-use crate::profile::import::entry::Map;
+use crate::profile::import::map::Map;
 use crate::profile::import::{Refusal, Remark};
 
 type Members = Vec<(String, Json)>;
@@ -100,18 +100,18 @@ fn restate(members: &mut Members, key: &str, value: &str) {
         ("byte_order", Some(order)) => {
             put(
                 "word_order",
-                endian(matches!(order, Order::Cdab | Order::Dcba)),
+                endian(matches!(order, ByteOrder::Cdab | ByteOrder::Dcba)),
             );
             put(
                 "byte_order",
-                endian(matches!(order, Order::Badc | Order::Dcba)),
+                endian(matches!(order, ByteOrder::Badc | ByteOrder::Dcba)),
             );
         }
         ("area" | "type" | "protocol", _) => put(key, &value.to_ascii_lowercase()),
         ("access" | "parity", _) => put(key, &value.to_ascii_uppercase()),
         // The format allows no grouping, so a comma can only be a spreadsheet's decimal mark.
         ("scale" | "offset" | "write_min" | "write_max", _) => {
-            let parsed = number::decimal(&value.replace(',', "."), Mark::Point);
+            let parsed = number::decimal(&value.replace(',', "."), DecimalMark::Point);
             put(
                 key,
                 &parsed.map_or_else(|| value.into(), |parsed| parsed.to_string()),

@@ -1,12 +1,11 @@
 //! One register of an mbmap, with the diagnostics that its specification names.
 
 use super::json::Json;
-use super::mbmap;
-use crate::profile::Order;
+use crate::profile::ByteOrder;
 use crate::profile::import::cell::labels::Labels;
 use crate::profile::import::cell::number;
 use crate::profile::import::cell::text::{is_one_of, quoted, tidy};
-use crate::profile::import::entry::{Entry, Extras};
+use crate::profile::import::map::{Extras, MapEntry};
 use crate::profile::import::{Refusal, Remark, Role};
 
 const COPIED: [(&str, Role); 11] = [
@@ -25,14 +24,19 @@ const COPIED: [(&str, Role); 11] = [
 const OTHER_KEYS: &str = "length bit bits byte_order word_order enum scale_factor description comment reference role read_alone read_group parts firmware_min firmware_max";
 const TYPES: &str = "bool int16 uint16 int32 uint32 float32 int64 uint64 float64 string";
 
-pub fn entry(file: &Json, order: Order, index: usize, register: &Json) -> Result<Entry, Refusal> {
+pub fn entry(
+    file: &Json,
+    order: ByteOrder,
+    index: usize,
+    register: &Json,
+) -> Result<MapEntry, Refusal> {
     let text = |key| register.text(key);
-    let mut entry = Entry {
+    let mut entry = MapEntry {
         key: index,
         origin: format!("/registers/{index}"),
         written: text("address").into(),
         flaw: flaw(register),
-        ..Entry::default()
+        ..MapEntry::default()
     };
     for (key, role) in COPIED {
         entry.set(role, tidy(text(key)));
@@ -42,7 +46,7 @@ pub fn entry(file: &Json, order: Order, index: usize, register: &Json) -> Result
     if text("type") == "string" {
         entry.set(Role::Size, text("length"));
     }
-    match mbmap::order(register, order) {
+    match byte_order(register, order) {
         Ok(order) => entry.set(Role::Order, order.name()),
         Err(key) => entry.flaw = Some(bad("bad-byte-order", register, key)),
     }
@@ -94,6 +98,30 @@ fn labels(table: &Json) -> Option<Labels> {
     members.iter().map(label).collect()
 }
 
+/// The byte and the word order each override `inherited` on their own. Fails with the bad key.
+pub fn byte_order(object: &Json, inherited: ByteOrder) -> Result<ByteOrder, &'static str> {
+    let is_little = |key, inherited| match object.text(key) {
+        "" => Ok(inherited),
+        "big" => Ok(false),
+        "little" => Ok(true),
+        _ => Err(key),
+    };
+    let words = is_little(
+        "word_order",
+        matches!(inherited, ByteOrder::Cdab | ByteOrder::Dcba),
+    )?;
+    let bytes = is_little(
+        "byte_order",
+        matches!(inherited, ByteOrder::Badc | ByteOrder::Dcba),
+    )?;
+    Ok(match (words, bytes) {
+        (false, false) => ByteOrder::Abcd,
+        (true, false) => ByteOrder::Cdab,
+        (false, true) => ByteOrder::Badc,
+        (true, true) => ByteOrder::Dcba,
+    })
+}
+
 pub fn firmware_caveat(object: &Json) -> String {
     match (object.text("firmware_min"), object.text("firmware_max")) {
         ("", "") => String::new(),
@@ -120,7 +148,7 @@ fn flaw(register: &Json) -> Option<Remark> {
     if let Some((key, _)) = register
         .members()
         .iter()
-        .find(|member| member.1 == Json::Null)
+        .find(|(_, value)| *value == Json::Null)
     {
         return Some(Remark::new(
             "bad-value",
@@ -177,7 +205,7 @@ fn flaw(register: &Json) -> Option<Remark> {
     Some(bad(code, register, key))
 }
 
-fn place_bits(entry: &mut Entry, register: &Json) {
+fn place_bits(entry: &mut MapEntry, register: &Json) {
     let (bit, bits) = (register.text("bit"), register.text("bits"));
     let in_register = is_one_of(register.text("area"), "input holding");
     match (
@@ -198,7 +226,7 @@ fn place_bits(entry: &mut Entry, register: &Json) {
 }
 
 /// A text typed into a block of `parts` would fill the first part and wipe the others.
-fn guard_block(entry: &mut Entry, register: &Json) {
+fn guard_block(entry: &mut MapEntry, register: &Json) {
     if register.get("parts").is_none() || !register.text("access").contains('W') {
         return;
     }
@@ -213,9 +241,10 @@ fn guard_block(entry: &mut Entry, register: &Json) {
     }
 }
 
-fn warn(entry: &mut Entry, register: &Json) {
+fn warn(entry: &mut MapEntry, register: &Json) {
     for (key, _) in register.members() {
-        let is_known = COPIED.iter().any(|copied| copied.0 == key) || is_one_of(key, OTHER_KEYS);
+        let is_known =
+            COPIED.iter().any(|&(copied, _)| copied == key) || is_one_of(key, OTHER_KEYS);
         if !is_known && !key.starts_with("x_") {
             entry.remarks.push(Remark::new(
                 "unknown-key",

@@ -17,8 +17,8 @@ mod workbook;
 mod zip;
 
 use super::encoding::decode_text;
-use super::entry::{Map, PDF_TEXT};
 use super::grid::{self, Line, Sheet};
+use super::map::{Map, PDF_TEXT};
 use super::refusal::{MAX_FILE_BYTES, MAX_LINE_BYTES, MAX_ROWS};
 use super::{Choices, Refusal};
 

@@ -2,8 +2,8 @@
 
 use crate::profile::import::Role;
 use crate::profile::import::cell::number;
-use crate::profile::import::entry::{Entry, Map, Stated};
 use crate::profile::import::grid::Line;
+use crate::profile::import::map::{Map, MapEntry, Stated};
 
 const REF_COLUMNS: [Role; 6] = [
     Role::Name,
@@ -42,7 +42,7 @@ pub fn read(lines: &[Line]) -> Map {
     if has_several {
         map.notes.push("The file describes several devices. Each became a group; leave out the rows of the others.".into());
     }
-    let mut poll = Entry::default();
+    let mut poll = MapEntry::default();
     for (key, line) in lines.iter().enumerate() {
         if starts_with(line, "device") && has_several {
             poll.set(Role::Group, line.cell(1));
@@ -54,7 +54,7 @@ pub fn read(lines: &[Line]) -> Map {
             poll.set(Role::Table, line.cell(1));
             poll.set(Role::Order, line.cell(4));
         } else if starts_with(line, "ref") {
-            let mut entry = Entry {
+            let mut entry = MapEntry {
                 key,
                 origin: format!("line {}", line.number),
                 written: line.cell(2).into(),

@@ -1,7 +1,7 @@
 //! Text copied from a PDF: only spaces between the cells, and rows wrapped over several lines.
 
 use super::alignment::{self, Fits, Word, align, is_plainly_address, is_plainly_type, joined};
-use super::prose_header::{self, headers, suitability};
+use super::prose_header::{self, Header, headers, suitability};
 use super::prose_title::{is_footnote, is_title, looks_like_title};
 use super::strays::{self, Addresses};
 use super::unwrapping::{self, MAX_LINES_IN_ROW};
@@ -12,9 +12,12 @@ use crate::profile::import::grid::{Line, Shape};
 const MAX_NOTE_BYTES: usize = 4000;
 
 pub fn read(text: &str) -> Vec<Line> {
-    let (numbers, texts): (Vec<usize>, Vec<String>) = unwrapping::lines(text).into_iter().unzip();
+    let (numbers, texts): (Vec<usize>, Vec<String>) = unwrapping::lines(text)
+        .into_iter()
+        .map(|line| (line.number, line.text))
+        .unzip();
     let words: Vec<Vec<Word>> = texts.iter().map(|text| alignment::words(text)).collect();
-    let mut reader = Reader {
+    let mut reader = ProseReader {
         words: &words,
         numbers: &numbers,
         roles: Vec::new(),
@@ -26,15 +29,15 @@ pub fn read(text: &str) -> Vec<Line> {
     let mut headers = headers(&words);
     let guessed = prose_header::from_rows(&words);
     // A wrapped header can come out in another order than its columns.
-    if headers.first().is_none_or(|(start, end, named)| {
-        let trust = if end - start == 1 { 5 } else { 4 };
-        suitability(&words[*end..], named) * trust < suitability(&words[*end..], &guessed) * 4
+    if headers.first().is_none_or(|header| {
+        let trust = if header.lines.len() == 1 { 5 } else { 4 };
+        let rows = &words[header.lines.end..];
+        suitability(rows, &header.columns) * trust < suitability(rows, &guessed) * 4
     }) {
-        reader.roles = guessed.iter().map(|column| column.1).collect();
-        if headers
-            .first()
-            .is_some_and(|(_, end, named)| prose_header::names_stand_above(&words[*end..], named))
-            && reader.column(Role::Address) == Some(0)
+        reader.roles = guessed.iter().map(|column| column.role).collect();
+        if headers.first().is_some_and(|header| {
+            prose_header::names_stand_above(&words[header.lines.end..], &header.columns)
+        }) && reader.column(Role::Address) == Some(0)
         {
             for role in reader.roles.iter_mut().filter(|role| **role == Role::Name) {
                 *role = Role::Notes;
@@ -44,21 +47,21 @@ pub fn read(text: &str) -> Vec<Line> {
         headers.clear();
     }
     let mut next = 0;
-    for (start, end, columns) in headers {
-        reader.body(next, start);
-        reader.roles = columns.iter().map(|column| column.1).collect();
+    for Header { lines, columns } in headers {
+        reader.body(next, lines.start);
+        reader.roles = columns.iter().map(|column| column.role).collect();
         let headings = columns
             .into_iter()
-            .map(|column| column.0)
+            .map(|column| column.text)
             .chain(["Notes".into()]);
-        reader.push(start, Shape::Header, headings.collect());
-        next = end;
+        reader.push(lines.start, Shape::Header, headings.collect());
+        next = lines.end;
     }
     reader.body(next, words.len());
     reader.lines
 }
 
-struct Reader<'a> {
+struct ProseReader<'a> {
     words: &'a [Vec<Word<'a>>],
     numbers: &'a [usize],
     roles: Vec<Role>,
@@ -69,7 +72,7 @@ struct Reader<'a> {
     has_open_row: bool,
 }
 
-impl Reader<'_> {
+impl ProseReader<'_> {
     fn push(&mut self, index: usize, shape: Shape, cells: Vec<String>) {
         self.has_open_row = matches!(shape, Shape::Cells | Shape::Stray);
         self.lines.push(Line {
@@ -87,14 +90,14 @@ impl Reader<'_> {
         let (mut rows, mut index) = (Vec::new(), start);
         while index < end {
             let row = self.row_at(index, end);
-            let count = row.as_ref().map_or(1, |row| row.1);
+            let count = row.as_ref().map_or(1, |&(_, lines)| lines);
             if let Some((cells, _)) = &row {
                 let columns = self.roles.iter().zip(cells);
                 for (_, cell) in columns.filter(|(role, _)| **role == Role::Address) {
                     self.addresses.learn(cell);
                 }
             }
-            rows.push((index, row.map(|row| row.0)));
+            rows.push((index, row.map(|(cells, _)| cells)));
             index += count;
         }
         let mut loose = Vec::new();

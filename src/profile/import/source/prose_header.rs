@@ -1,19 +1,32 @@
 //! The order of the columns in text from a PDF: from its header, or else from its rows.
 
+use std::ops::Range;
+
 use std::collections::BTreeMap;
 
 use super::alignment::{self, Fits, Word, align, is_plainly_address, is_plainly_type};
 use crate::profile::import::Role;
 use crate::profile::import::cell::keywords;
-use crate::profile::import::cell::number::{self, Mark};
+use crate::profile::import::cell::number::{self, DecimalMark};
 use crate::profile::import::cell::text::{fold, is_one_of, squash};
-use crate::profile::import::grid::vocabulary::{self, EXACT, VAGUE};
+use crate::profile::import::grid::vocabulary::{self, EXACT, Suggestion, VAGUE};
 
 /// Words that belong to the heading after them.
 const QUALIFIERS: &str = "modbus modicon modicom physical logical start starting data eng engineering protocol pdu of de du di des der holding input";
 
-/// A heading and the role by which its cells are recognised. Headings are empty without a header.
-pub type Columns = Vec<(String, Role)>;
+pub struct Heading {
+    /// Empty without a header.
+    pub text: String,
+    /// By which its cells are recognised.
+    pub role: Role,
+}
+
+type Headings = Vec<Heading>;
+
+pub struct Header {
+    pub lines: Range<usize>,
+    pub columns: Headings,
+}
 
 /// Part of a header, which may be wrapped over many lines.
 pub fn is_header_line(words: &[Word]) -> bool {
@@ -38,8 +51,8 @@ pub fn is_header_line(words: &[Word]) -> bool {
 }
 
 /// `None` unless the words name an address and something else.
-fn from_header(words: &[Word], is_wrapped: bool) -> Option<Columns> {
-    let mut columns = Columns::new();
+fn from_header(words: &[Word], is_wrapped: bool) -> Option<Headings> {
+    let mut columns = Headings::new();
     let (mut pending, mut index) = (String::new(), 0);
     while index < words.len() {
         let is_phrase = |count: &usize| {
@@ -50,7 +63,7 @@ fn from_header(words: &[Word], is_wrapped: bool) -> Option<Columns> {
             let is_open = phrase.contains(['(', '[']);
             !is_open
                 && (vocabulary::best(&phrase)
-                    .is_some_and(|found| found.1 == EXACT && found.0 != Role::Ignored)
+                    .is_some_and(|found| found.weight == EXACT && found.role != Role::Ignored)
                     || is_known_phrase(&phrase))
         };
         let bracketed = words[index..]
@@ -68,18 +81,20 @@ fn from_header(words: &[Word], is_wrapped: bool) -> Option<Columns> {
             && is_one_of(&squash(&text), "hex dec dez")
             && columns
                 .last()
-                .is_some_and(|last| last.1 == Role::Address && !last.0.contains(' '));
+                .is_some_and(|last| last.role == Role::Address && !last.text.contains(' '));
         match columns.last_mut() {
-            Some(last) if bracketed.is_some() || is_radix => last.0 = format!("{} {text}", last.0),
+            Some(last) if bracketed.is_some() || is_radix => {
+                last.text = format!("{} {text}", last.text)
+            }
             _ if is_one_of(&squash(&text), QUALIFIERS) => pending = format!("{pending}{text} "),
             _ => push(&mut columns, std::mem::take(&mut pending) + &text),
         }
     }
-    let has = |columns: &Columns, role| columns.iter().any(|column| column.1 == role);
+    let has = |columns: &Headings, role| columns.iter().any(|column| column.role == role);
     if !has(&columns, Role::Name)
-        && let Some(notes) = columns.iter_mut().find(|column| column.1 == Role::Notes)
+        && let Some(notes) = columns.iter_mut().find(|column| column.role == Role::Notes)
     {
-        notes.1 = Role::Name;
+        notes.role = Role::Name;
     }
     (has(&columns, Role::Address) && has(&columns, Role::Name)).then_some(columns)
 }
@@ -89,8 +104,8 @@ fn is_known_phrase(phrase: &str) -> bool {
     is_one_of(&squash(phrase), phrases)
 }
 
-fn push(columns: &mut Columns, heading: String) {
-    let has = |role| columns.iter().any(|column| column.1 == role);
+fn push(columns: &mut Headings, heading: String) {
+    let has = |role| columns.iter().any(|column| column.role == role);
     let role = match vocabulary::best(&heading) {
         _ if is_one_of(&squash(&heading), "quantity qty") && has(Role::Name) => Role::Size,
         _ if is_one_of(&squash(&heading), "value wert valeur valor valore")
@@ -100,19 +115,22 @@ fn push(columns: &mut Columns, heading: String) {
             Role::Name
         }
         _ if is_one_of(&squash(&heading), "reference ref") => Role::Address,
-        Some((role, weight)) if weight > VAGUE => role,
+        Some(Suggestion { role, weight }) if weight > VAGUE => role,
         _ => Role::Ignored,
     };
     match columns.last_mut() {
-        Some(last) if last.1 == role && !matches!(role, Role::Address | Role::Ignored) => {
-            last.0 = format!("{} {heading}", last.0)
+        Some(last) if last.role == role && !matches!(role, Role::Address | Role::Ignored) => {
+            last.text = format!("{} {heading}", last.text)
         }
-        _ => columns.push((heading, role)),
+        _ => columns.push(Heading {
+            text: heading,
+            role,
+        }),
     }
 }
 
 /// The order in which most rows give their parts.
-pub fn from_rows(lines: &[Vec<Word>]) -> Columns {
+pub fn from_rows(lines: &[Vec<Word>]) -> Headings {
     let mut counts: BTreeMap<Vec<u8>, usize> = BTreeMap::new();
     for words in lines.iter().take(500) {
         let roles = signature(words);
@@ -129,7 +147,10 @@ pub fn from_rows(lines: &[Vec<Word>]) -> Columns {
     let roles = best.map_or(Vec::new(), |(roles, _)| roles);
     roles
         .into_iter()
-        .map(|role| (String::new(), role.into()))
+        .map(|role| Heading {
+            text: String::new(),
+            role: role.into(),
+        })
         .collect()
 }
 
@@ -163,7 +184,7 @@ fn signature(words: &[Word]) -> Vec<Role> {
             {
                 Role::Access
             }
-            _ if number::decimal(text, Mark::Point).is_some() => Role::Ignored,
+            _ if number::decimal(text, DecimalMark::Point).is_some() => Role::Ignored,
             _ if !is_new(Role::Name) && fits(Role::Unit) => Role::Unit,
             _ if !is_new(Role::Type) && fits(Role::Unit) => Role::Unit,
             _ => Role::Name,
@@ -185,8 +206,7 @@ fn signature(words: &[Word]) -> Vec<Role> {
     roles
 }
 
-/// The first line, the line after the last, and the columns.
-pub fn headers(words: &[Vec<Word>]) -> Vec<(usize, usize, Columns)> {
+pub fn headers(words: &[Vec<Word>]) -> Vec<Header> {
     let (mut headers, mut start) = (Vec::new(), 0);
     while start < words.len() {
         let count = words[start..]
@@ -205,7 +225,10 @@ pub fn headers(words: &[Vec<Word>]) -> Vec<(usize, usize, Columns)> {
                 .count();
         let own = if whole.is_some() { first + 1 } else { end };
         if let Some(columns) = from_header(&words[first..own].concat(), own - first > 1) {
-            headers.push((first, end, columns));
+            headers.push(Header {
+                lines: first..end,
+                columns,
+            });
         }
         start = end.max(start + 1);
     }
@@ -213,8 +236,8 @@ pub fn headers(words: &[Vec<Word>]) -> Vec<(usize, usize, Columns)> {
 }
 
 /// How well these columns suit the rows.
-pub fn suitability(lines: &[Vec<Word>], columns: &Columns) -> i32 {
-    let roles: Vec<Role> = columns.iter().map(|column| column.1).collect();
+pub fn suitability(lines: &[Vec<Word>], columns: &Headings) -> i32 {
+    let roles: Vec<Role> = columns.iter().map(|column| column.role).collect();
     let rows = lines.iter().filter(|words| {
         words.len() > 2
             && words
@@ -243,8 +266,8 @@ pub fn suitability(lines: &[Vec<Word>], columns: &Columns) -> i32 {
 }
 
 /// The header starts with the name, and every line that starts with an address has text above it.
-pub fn names_stand_above(lines: &[Vec<Word>], columns: &Columns) -> bool {
+pub fn names_stand_above(lines: &[Vec<Word>], columns: &Headings) -> bool {
     let starts_row = |index: &usize| is_plainly_address(lines[*index][0].text);
     let mut rows = (0..lines.len().min(200)).filter(starts_row);
-    columns[0].1 == Role::Name && rows.all(|index| index > 0 && !starts_row(&(index - 1)))
+    columns[0].role == Role::Name && rows.all(|index| index > 0 && !starts_row(&(index - 1)))
 }

@@ -11,13 +11,25 @@ const REACH: u32 = 64;
 /// After these a number is a value, or a register that a note refers to.
 const REFERRING: &str = "register registers address reg see to from of in at by and or is than range max min page table default value reading bis";
 
-/// The addresses of a table's rows: whether each is hex, its digits, and its number.
-#[derive(Default)]
-pub struct Addresses(BTreeSet<(bool, usize, u32)>);
+/// Ordered so that addresses which are written alike stand together.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    is_hex: bool,
+    digits: usize,
+    number: u32,
+}
 
-fn key(word: &str) -> Option<(bool, usize, u32)> {
+/// The addresses of a table's rows.
+#[derive(Default)]
+pub struct Addresses(BTreeSet<Key>);
+
+fn key(word: &str) -> Option<Key> {
     let found = address::parse(word, false).filter(|found| found.bit.is_none())?;
-    is_plainly_address(word).then_some((found.is_hex, found.digits, found.number))
+    is_plainly_address(word).then_some(Key {
+        is_hex: found.is_hex,
+        digits: found.digits,
+        number: found.number,
+    })
 }
 
 fn is_referred(words: &[Word], index: usize) -> bool {
@@ -48,11 +60,11 @@ impl Addresses {
     /// The place in the line of an address that no row has.
     pub fn stray_in(&self, words: &[Word]) -> Option<usize> {
         (0..words.len()).find(|&index| {
-            let Some(key @ (is_hex, digits, number)) = key(words[index].text) else {
+            let Some(key) = key(words[index].text) else {
                 return false;
             };
-            let near = (is_hex, digits, number.saturating_sub(REACH))
-                ..=(is_hex, digits, number.saturating_add(REACH));
+            let at = |number| Key { number, ..key };
+            let near = at(key.number.saturating_sub(REACH))..=at(key.number.saturating_add(REACH));
             let is_listed = words.get(index + 1).is_some_and(|next| {
                 next.text
                     .starts_with(['=', ':', '-', '–', '~', '…', '.', '%'])

@@ -8,9 +8,15 @@ use crate::profile::import::cell::{address, keywords};
 /// A viewer may put each cell of a row on a line of its own.
 pub const MAX_LINES_IN_ROW: usize = 14;
 
-/// The lines that are not empty, each with its number.
-pub fn lines(text: &str) -> Vec<(usize, String)> {
-    let mut lines: Vec<(usize, String)> = Vec::new();
+pub struct NumberedLine {
+    /// In the text as it was pasted, from 1.
+    pub number: usize,
+    pub text: String,
+}
+
+/// The lines that are not empty.
+pub fn lines(text: &str) -> Vec<NumberedLine> {
+    let mut lines: Vec<NumberedLine> = Vec::new();
     let mut goes_on = false;
     for (index, line) in text.lines().enumerate() {
         let line = close_joints(&tidy(&line.replace('\t', "  ")));
@@ -18,18 +24,23 @@ pub fn lines(text: &str) -> Vec<(usize, String)> {
         match lines.last_mut() {
             _ if line.is_empty() => {}
             // A subscript comes out as a line of its own.
-            Some((_, last)) if line == "hex" && ends_in_number(last) => {
+            Some(NumberedLine { text: last, .. }) if line == "hex" && ends_in_number(last) => {
                 last.push('h');
                 goes_on = true;
             }
-            Some((_, last))
+            Some(NumberedLine { text: last, .. })
                 if ends_in_broken_word(last) && line.starts_with(char::is_lowercase) =>
             {
                 last.pop();
                 last.push_str(&line);
             }
-            Some((_, last)) if std::mem::take(&mut goes_on) => *last = format!("{last} {line}"),
-            _ => lines.push((index + 1, line)),
+            Some(NumberedLine { text: last, .. }) if std::mem::take(&mut goes_on) => {
+                *last = format!("{last} {line}")
+            }
+            _ => lines.push(NumberedLine {
+                number: index + 1,
+                text: line,
+            }),
         }
     }
     join_cells(lines)
@@ -64,55 +75,57 @@ fn close_joints(line: &str) -> String {
 }
 
 /// Where each row starts with its address on a line of its own, makes one line of each row.
-fn join_cells(lines: Vec<(usize, String)>) -> Vec<(usize, String)> {
+fn join_cells(lines: Vec<NumberedLine>) -> Vec<NumberedLine> {
     let starts = row_starts(&lines);
-    let mut joined: Vec<(usize, String)> = Vec::new();
+    let mut joined: Vec<NumberedLine> = Vec::new();
     let mut room = 0;
-    for (index, (number, line)) in lines.into_iter().enumerate() {
-        let is_title = || !keywords::tables_named(&fold(&line)).is_empty();
+    for (index, line) in lines.into_iter().enumerate() {
+        let is_title = || !keywords::tables_named(&fold(&line.text)).is_empty();
         match joined.last_mut() {
             _ if starts.binary_search(&index).is_ok() => {
                 room = MAX_LINES_IN_ROW;
-                joined.push((number, line));
+                joined.push(line);
             }
-            Some((_, row)) if room > 0 && !is_title() => {
+            Some(row) if room > 0 && !is_title() => {
                 room -= 1;
-                *row = format!("{row}  {line}");
+                row.text = format!("{}  {}", row.text, line.text);
             }
             _ => {
                 room = 0;
-                joined.push((number, line));
+                joined.push(line);
             }
         }
     }
     joined
 }
 
-fn row_starts(lines: &[(usize, String)]) -> Vec<usize> {
+fn row_starts(lines: &[NumberedLine]) -> Vec<usize> {
     let is_alone =
-        |index: usize| !lines[index].1.contains(' ') && is_plainly_address(&lines[index].1);
-    let follows_header = |index: usize| index == 0 || is_header_line(&words(&lines[index - 1].1));
-    let first = (0..lines.len()).find(|&index| lines[index].1.split(' ').any(is_plainly_address));
+        |index: usize| !lines[index].text.contains(' ') && is_plainly_address(&lines[index].text);
+    let follows_header =
+        |index: usize| index == 0 || is_header_line(&words(&lines[index - 1].text));
+    let first =
+        (0..lines.len()).find(|&index| lines[index].text.split(' ').any(is_plainly_address));
     // A name before the address would end up in the wrong row.
     let Some(first) = first.filter(|&first| is_alone(first) && follows_header(first)) else {
         return Vec::new();
     };
     let is_alike =
-        |index: &usize| lines[*index].1.len() == lines[first].1.len() && is_alone(*index);
+        |index: &usize| lines[*index].text.len() == lines[first].text.len() && is_alone(*index);
     let alike: Vec<usize> = (first..lines.len()).filter(is_alike).collect();
     // Where most rows have a line to themselves, a lone address is only an empty row.
-    let leads_row = |(_, line): &&(usize, String)| {
-        line.split_once(' ').is_some_and(|(word, _)| {
-            word.len() == lines[first].1.len()
+    let leads_row = |line: &&NumberedLine| {
+        line.text.split_once(' ').is_some_and(|(word, _)| {
+            word.len() == lines[first].text.len()
                 && is_plainly_address(word)
-                && *word > *lines[first].1
+                && *word > *lines[first].text
         })
     };
     if lines[first..].iter().filter(leads_row).count() > alike.len() {
         return Vec::new();
     }
     // Addresses of one length rise in the order of their text; other numbers break that order.
-    let text = |index: usize| &lines[index].1;
+    let text = |index: usize| &lines[index].text;
     let mut starts = vec![first];
     for (place, &index) in alike.iter().enumerate().skip(1) {
         let last = starts[starts.len() - 1];

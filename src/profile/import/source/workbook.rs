@@ -150,7 +150,7 @@ fn lines(xml: &str, strings: &[String], allowance: usize) -> Result<Vec<Line>, R
         };
         let mut next = 0;
         for cell in row.children().filter(|node| is(*node, "c")) {
-            let column = position(attribute(cell, "r")).map_or(next, |(column, _)| column);
+            let column = position(attribute(cell, "r")).map_or(next, |place| place.column);
             next = column + 1;
             let text = cell_text(cell, strings)?;
             if !text.is_empty() {
@@ -209,8 +209,15 @@ pub fn number_text(number: f64) -> String {
     }
 }
 
+struct CellPlace {
+    /// From 0.
+    column: usize,
+    /// From 1.
+    row: usize,
+}
+
 /// `C7` is column 2 of row 7.
-fn position(reference: &str) -> Option<(usize, usize)> {
+fn position(reference: &str) -> Option<CellPlace> {
     let (letters, row) = reference.split_at(reference.find(|mark: char| mark.is_ascii_digit())?);
     if !(1..=3).contains(&letters.len()) {
         return None;
@@ -218,13 +225,17 @@ fn position(reference: &str) -> Option<(usize, usize)> {
     let column = letters
         .bytes()
         .fold(0, |sum, letter| sum * 26 + usize::from(letter & 0x1F));
-    Some((column.checked_sub(1)?, row.parse().ok()?))
+    Some(CellPlace {
+        column: column.checked_sub(1)?,
+        row: row.parse().ok()?,
+    })
 }
 
 /// A cell merged downwards holds for each of its rows.
 fn fill_down(lines: &mut [Line], range: &str, budget: &mut usize) -> Option<()> {
     let (first, last) = range.split_once(':')?;
-    let ((column, top), (_, bottom)) = (position(first)?, position(last)?);
+    let CellPlace { column, row: top } = position(first)?;
+    let bottom = position(last)?.row;
     let start = lines.binary_search_by_key(&top, |line| line.number).ok()?;
     let text = String::from(lines[start].cell(column));
     for line in lines[start + 1..]

@@ -2,46 +2,46 @@
 
 use crate::profile::{Point, ProfileFile};
 
-pub type Outcome = Result<(), String>;
+pub type Checked = Result<(), String>;
 
 #[derive(Clone, Copy)]
-pub enum Access {
+pub enum Accessors {
     Device(
         fn(&ProfileFile) -> String,
-        fn(&mut ProfileFile, &str) -> Outcome,
+        fn(&mut ProfileFile, &str) -> Checked,
     ),
-    Point(fn(&Point) -> String, fn(&mut Point, &str) -> Outcome),
+    Point(fn(&Point) -> String, fn(&mut Point, &str) -> Checked),
 }
 
 #[derive(Clone, Copy)]
-pub struct Field {
+pub struct FormField {
     pub label: &'static str,
     pub example: &'static str,
     /// Empty for free text.
     pub choices: &'static [&'static str],
     pub applies: fn(&Point) -> bool,
-    access: Access,
+    access: Accessors,
 }
 
-impl Field {
+impl FormField {
     pub fn get(&self, file: &ProfileFile, index: usize) -> String {
         match self.access {
-            Access::Device(get, _) => get(file),
-            Access::Point(get, _) => file.points.get(index).map(get).unwrap_or_default(),
+            Accessors::Device(get, _) => get(file),
+            Accessors::Point(get, _) => file.points.get(index).map(get).unwrap_or_default(),
         }
     }
 
-    pub fn set(&self, file: &mut ProfileFile, index: usize, text: &str) -> Outcome {
+    pub fn set(&self, file: &mut ProfileFile, index: usize, text: &str) -> Checked {
         match self.access {
-            Access::Device(_, set) => set(file, text.trim()),
-            Access::Point(_, set) => file
+            Accessors::Device(_, set) => set(file, text.trim()),
+            Accessors::Point(_, set) => file
                 .points
                 .get_mut(index)
                 .map_or(Ok(()), |point| set(point, text.trim())),
         }
     }
 
-    pub const fn new(label: &'static str, access: Access) -> Self {
+    pub const fn new(label: &'static str, access: Accessors) -> Self {
         Self {
             label,
             example: "",

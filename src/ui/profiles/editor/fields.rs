@@ -1,8 +1,8 @@
 //! The fields of a device and of a point.
 
-use super::field::{Access, Field, Outcome};
+use super::field::{Accessors, Checked, FormField};
 use crate::profile::{
-    Address, DataType, Integer, Kind, Order, Point, ProfileFile, Repeat, Source, parse_number,
+    Address, ByteOrder, DataType, Integer, Kind, Point, ProfileFile, Repeat, Source, parse_number,
     versioned,
 };
 use crate::protocol::LineSettings;
@@ -11,7 +11,7 @@ use crate::ui::widgets::sentence;
 /// A field for one key: how to show its value, and how to read it from text.
 macro_rules! field {
     ($owner:ident, $label:literal, $($key:ident).+, $show:expr, $read:expr) => {
-        Field::new($label, Access::$owner(
+        FormField::new($label, Accessors::$owner(
             |owner| $show(&owner.$($key).+),
             |owner, text| $read(text).map(|value| owner.$($key).+ = value),
         ))
@@ -50,6 +50,12 @@ fn pick<T: Copy>(names: &[&str], values: &[T], text: &str) -> Result<T, String> 
     Ok(values[names.iter().position(|name| *name == text).unwrap_or(0)])
 }
 
+/// The inverse of `pick`.
+fn name_of<T: PartialEq>(names: &[&str], values: &[T], value: &T) -> String {
+    let named = names.iter().zip(values).find(|(_, known)| *known == value);
+    named.map_or("", |(name, _)| name).into()
+}
+
 fn line(text: &str) -> Result<Option<LineSettings>, String> {
     let (baud, format) = text.split_once(' ').unwrap_or((text, "8N1"));
     (!text.is_empty())
@@ -57,7 +63,7 @@ fn line(text: &str) -> Result<Option<LineSettings>, String> {
         .transpose()
 }
 
-pub static DEVICE: [Field; 8] = [
+pub static DEVICE: [FormField; 8] = [
     field!(Device, "Profile name", name, plain, words),
     field!(Device, "Vendor", vendor, plain, words),
     field!(Device, "Profile id", id, plain, words),
@@ -74,9 +80,9 @@ pub static DEVICE: [Field; 8] = [
     ),
 ];
 
-pub static DEVICE_JSON: Field = Field::new(
+pub static DEVICE_JSON: FormField = FormField::new(
     "Device as JSON",
-    Access::Device(
+    Accessors::Device(
         |file| {
             versioned::to_json(&ProfileFile {
                 points: Vec::new(),
@@ -147,7 +153,7 @@ fn show_labels(point: &Point) -> String {
         .join("; ")
 }
 
-fn set_labels(point: &mut Point, text: &str) -> Outcome {
+fn set_labels(point: &mut Point, text: &str) -> Checked {
     let label = |pair: &str| {
         let (raw, label) = pair.split_once('=')?;
         Some((raw.trim().parse().ok()?, label.trim().into()))
@@ -162,7 +168,7 @@ fn set_labels(point: &mut Point, text: &str) -> Outcome {
 }
 
 /// The members follow each other, unless the step was set otherwise as JSON.
-fn set_count(point: &mut Point, text: &str) -> Outcome {
+fn set_count(point: &mut Point, text: &str) -> Checked {
     let step = point.repeat.map_or(
         if point.bit.is_some() {
             0
@@ -178,7 +184,7 @@ fn set_count(point: &mut Point, text: &str) -> Outcome {
     Ok(())
 }
 
-pub static POINT: [Field; 22] = [
+pub static POINT: [FormField; 22] = [
     field!(Point, "Name", name, plain, words),
     field!(Point, "Id", id, plain, words),
     field!(Point, "Group", group, plain, words),
@@ -186,7 +192,7 @@ pub static POINT: [Field; 22] = [
         Point,
         "Kind",
         kind,
-        |kind: &Kind| KIND_NAMES[*kind as usize].into(),
+        |kind: &Kind| name_of(&KIND_NAMES, &KINDS, kind),
         |text| pick(&KIND_NAMES, &KINDS, text)
     )
     .among(&KIND_NAMES),
@@ -194,7 +200,7 @@ pub static POINT: [Field; 22] = [
         Point,
         "Table",
         table,
-        |table: &Source| TABLES[*table as usize].into(),
+        |table: &Source| name_of(&TABLES, &SOURCES, table),
         |text| pick(&TABLES, &SOURCES, text)
     )
     .among(&TABLES),
@@ -219,8 +225,8 @@ pub static POINT: [Field; 22] = [
         Point,
         "Byte order",
         order,
-        |order: &Order| order.name().into(),
-        |text| pick(&ORDERS, &Order::ALL, text)
+        |order: &ByteOrder| order.name().into(),
+        |text| pick(&ORDERS, &ByteOrder::ALL, text)
     )
     .among(&ORDERS)
     .when(|point| point.data_type != DataType::Bool),
@@ -238,7 +244,7 @@ pub static POINT: [Field; 22] = [
     field!(Point, "Decimals", decimals, or_empty, optional_whole)
         .like("automatic")
         .when(is_number),
-    Field::new("States", Access::Point(show_labels, set_labels))
+    FormField::new("States", Accessors::Point(show_labels, set_labels))
         .like("0=Off; 1=On")
         .when(is_whole),
     field!(Point, "Minimum", min, or_empty, optional_number).when(is_written_number),
@@ -260,9 +266,9 @@ pub static POINT: [Field; 22] = [
         |text| whole(text).map(|value| Some(Integer(value)))
     )
     .when(|point| point.kind == Kind::Command),
-    Field::new(
+    FormField::new(
         "Repeat",
-        Access::Point(
+        Accessors::Point(
             |point| or_empty(&point.repeat.map(|repeat| repeat.count)),
             set_count,
         ),
@@ -277,9 +283,9 @@ pub static POINT: [Field; 22] = [
     ),
 ];
 
-pub static POINT_JSON: Field = Field::new(
+pub static POINT_JSON: FormField = FormField::new(
     "Point as JSON",
-    Access::Point(versioned::to_json, |point, text| {
+    Accessors::Point(versioned::to_json, |point, text| {
         serde_json::from_str(text)
             .map(|edited| *point = edited)
             .map_err(|error| sentence(&error))

@@ -2,22 +2,27 @@
 
 use leptos::prelude::*;
 
-use super::Editor;
-use super::field::Field;
+use super::ProfileEditor;
+use super::field::FormField;
 use crate::ui::widgets::{Select, TextField, options};
+
+#[derive(Clone)]
+struct RefusedText {
+    text: String,
+    reason: String,
+}
 
 /// One field of one point, or of the device.
 #[derive(Clone, Copy)]
 struct Binding {
-    editor: Editor,
-    field: &'static Field,
+    editor: ProfileEditor,
+    field: &'static FormField,
     index: usize,
-    /// The text that was refused, and why.
-    refused: RwSignal<Option<(String, String)>>,
+    refused: RwSignal<Option<RefusedText>>,
 }
 
 impl Binding {
-    fn new(editor: Editor, field: &'static Field, index: usize) -> Self {
+    fn new(editor: ProfileEditor, field: &'static FormField, index: usize) -> Self {
         on_cleanup(move || forget(editor, field));
         Self {
             editor,
@@ -29,13 +34,13 @@ impl Binding {
 
     fn text(self) -> String {
         match self.refused.get() {
-            Some((text, _)) => text,
+            Some(refused) => refused.text,
             None => self.field.get(&self.editor.file.read(), self.index),
         }
     }
 
     fn error(self) -> Option<String> {
-        self.refused.get().map(|(_, reason)| reason)
+        self.refused.get().map(|refused| refused.reason)
     }
 
     fn take(self, text: String) {
@@ -46,11 +51,12 @@ impl Binding {
         if outcome.is_err() {
             self.editor.unreadable.write().push(self.field.label);
         }
-        self.refused.set(outcome.err().map(|reason| (text, reason)));
+        self.refused
+            .set(outcome.err().map(|reason| RefusedText { text, reason }));
     }
 }
 
-fn forget(editor: Editor, field: &Field) {
+fn forget(editor: ProfileEditor, field: &FormField) {
     if editor.unreadable.read_untracked().contains(&field.label) {
         editor
             .unreadable
@@ -60,12 +66,12 @@ fn forget(editor: Editor, field: &Field) {
 }
 
 pub fn form(
-    editor: Editor,
-    fields: &'static [Field],
-    json: &'static Field,
+    editor: ProfileEditor,
+    fields: &'static [FormField],
+    json: &'static FormField,
     index: usize,
 ) -> AnyView {
-    let input = move |field: &'static Field| {
+    let input = move |field: &'static FormField| {
         let is_shown = Memo::new(move |_| {
             editor
                 .file
@@ -88,7 +94,7 @@ pub fn form(
 }
 
 fn input(binding: Binding) -> AnyView {
-    let Field {
+    let FormField {
         label,
         choices,
         example,

@@ -14,13 +14,13 @@ use super::parts::{button, focused_heading};
 use super::{Profiles, use_profiles};
 use crate::browser::page;
 use crate::profile::{Library, Point, Problem, Profile, ProfileFile};
-use crate::ui::session::{Notice, Tone};
+use crate::ui::session::{Notice, NoticeButton, Tone};
 use crate::ui::widgets::sentence;
 
 const LISTED_PROBLEMS: usize = 5;
 
 #[derive(Clone, Copy, Default)]
-pub struct Editor {
+pub struct ProfileEditor {
     pub is_open: RwSignal<bool>,
     file: RwSignal<ProfileFile>,
     /// The id of the saved profile that is being changed.
@@ -31,7 +31,7 @@ pub struct Editor {
     unreadable: RwSignal<Vec<&'static str>>,
 }
 
-impl Editor {
+impl ProfileEditor {
     pub fn new() -> Self {
         let editor = Self::default();
         page::guard_unload(Box::new(move || {
@@ -117,13 +117,13 @@ impl Profiles {
                 topic: "discarded-profile",
                 tone: Tone::Info,
                 text: format!("The changes to “{}” were not saved.", file.name),
-                action: Some((
-                    "Go on editing",
-                    Arc::new(move || {
+                action: Some(NoticeButton {
+                    label: "Go on editing",
+                    act: Arc::new(move || {
                         self.edit(file.clone(), is_saved);
                         editor.is_changed.set_value(true);
                     }),
-                )),
+                }),
             });
         }
     }

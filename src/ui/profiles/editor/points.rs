@@ -6,15 +6,16 @@ use leptos::prelude::*;
 
 use super::super::Profiles;
 use super::super::live::{self, LiveValues};
-use super::super::parts::{UnitField, button, coding_text, keyed, pager, place_text};
-use super::{Editor, fields, form};
+use super::super::parts::{UnitField, button, coding_text, keyed, place_text};
+use super::{ProfileEditor, fields, form};
 use crate::profile::{Address, Point, Problem};
 use crate::protocol::Protocol;
+use crate::ui::widgets::Pager;
 use crate::ui::widgets::{Check, TextField, sentence};
 
 const PAGE_POINTS: usize = 50;
 
-pub fn list(editor: Editor, problems: Memo<Vec<Problem>>) -> AnyView {
+pub fn list(editor: ProfileEditor, problems: Memo<Vec<Problem>>) -> AnyView {
     let (search, page) = (RwSignal::new(String::new()), RwSignal::new(0));
     let matching: Memo<Vec<usize>> = Memo::new(move |_| {
         let (file, search) = (editor.file.read(), search.read().trim().to_lowercase());
@@ -41,15 +42,14 @@ pub fn list(editor: Editor, problems: Memo<Vec<Problem>>) -> AnyView {
                 / PAGE_POINTS,
         );
     });
-    let place = Signal::derive(move || {
-        let count = matching.read().len();
-        (page.get().min(count.saturating_sub(1) / PAGE_POINTS), count)
-    });
+    let count = Signal::derive(move || matching.read().len());
+    let shown_page =
+        Signal::derive(move || page.get().min(count.get().saturating_sub(1) / PAGE_POINTS));
     let keys = Memo::new(move |_| {
         matching
             .read()
             .iter()
-            .skip(place.get().0 * PAGE_POINTS)
+            .skip(shown_page.get() * PAGE_POINTS)
             .take(PAGE_POINTS)
             .map(usize::to_string)
             .collect()
@@ -106,7 +106,7 @@ pub fn list(editor: Editor, problems: Memo<Vec<Problem>>) -> AnyView {
                 {button("", "Add point", Box::new(add))}
             </div>
             <ul class="point-list">{keyed(keys, Arc::new(item))}</ul>
-            {pager(place, PAGE_POINTS, Callback::new(move |turned| page.set(turned)))}
+            <Pager page=shown_page page_size=PAGE_POINTS count on_turn=move |turned| page.set(turned) />
         </section>
     }
     .into_any()
@@ -165,7 +165,7 @@ pub fn selected(profiles: Profiles, problems: Memo<Vec<Problem>>) -> AnyView {
                 {button("quiet danger", "Remove", Box::new(remove))}
             </div>
             {move || {
-                let index = key.get().0;
+                let (index, _) = key.get();
                 untrack(|| form::form(editor, &fields::POINT, &fields::POINT_JSON, index))
             }}
             {move || problem().map(|text| view! { <p class="note error">{text}</p> })}

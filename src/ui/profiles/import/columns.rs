@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use super::super::Profiles;
 use super::super::parts::keyed;
 use crate::profile::import::{Column, Role};
-use crate::ui::widgets::{Check, Select};
+use crate::ui::widgets::{Check, Choice, Select};
 
 const ENCODINGS: [(&str, &str); 11] = [
     ("windows-1252", "Western European"),
@@ -55,12 +55,12 @@ pub fn card(profiles: Profiles) -> AnyView {
 
 fn encoding(profiles: Profiles, guess: &'static str) -> AnyView {
     let source = profiles.import.source;
-    let mut options: Vec<(String, String)> = ENCODINGS
+    let mut options: Vec<Choice> = ENCODINGS
         .iter()
-        .map(|&(label, name)| (label.into(), format!("{name} ({label})")))
+        .map(|&(label, name)| Choice::new(label, format!("{name} ({label})")))
         .collect();
-    if ENCODINGS.iter().all(|known| known.0 != guess) {
-        options.push((guess.into(), guess.into()));
+    if ENCODINGS.iter().all(|&(label, _)| label != guess) {
+        options.push(Choice::new(guess, guess));
     }
     let value = Signal::derive(move || {
         Some(source.read().encoding.clone())
@@ -138,9 +138,9 @@ fn layout(profiles: Profiles, index: usize, layouts: Memo<Vec<String>>) -> AnyVi
         } else {
             heading.into()
         };
-        let options: Vec<(String, String)> = Role::ALL
+        let options: Vec<Choice> = Role::ALL
             .iter()
-            .map(|&(role, label)| (u8::from(role).to_string(), label.into()))
+            .map(|&(role, label)| Choice::new(u8::from(role), label))
             .collect();
         let (value, hint) = (
             text(|column| u8::from(column.role).to_string()),

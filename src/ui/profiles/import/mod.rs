@@ -21,11 +21,11 @@ use crate::profile::import::encoding::decode_text;
 use crate::profile::import::{Choices, MAX_FILE_BYTES, Preview};
 use crate::profile::{DeviceSetup, Problem, Profile, ProfileFile};
 use crate::protocol::Protocol;
-use crate::ui::session::{Tone, View};
+use crate::ui::session::{Note, Tone, View};
 use crate::ui::widgets::sentence;
 
 #[derive(Clone, Default)]
-struct Source {
+struct MapSource {
     /// Empty for pasted text.
     name: String,
     bytes: Arc<Vec<u8>>,
@@ -37,12 +37,12 @@ struct Source {
 
 #[derive(Clone, Copy, Default)]
 pub struct Import {
-    source: RwSignal<Source>,
+    source: RwSignal<MapSource>,
     pasted: RwSignal<String>,
     choices: RwSignal<Choices>,
     preview: RwSignal<Preview>,
     /// What was on show before a file that is still being read, in case that one is refused.
-    previous: StoredValue<Option<(Source, Choices)>>,
+    previous: StoredValue<Option<(MapSource, Choices)>>,
     name: RwSignal<String>,
     is_busy: RwSignal<bool>,
     /// Something changed while the importer was busy.
@@ -55,7 +55,7 @@ impl Import {
     }
 
     fn close(self) {
-        self.source.set(Source::default());
+        self.source.set(MapSource::default());
         self.pasted.set(String::new());
         self.name.set(String::new());
         self.preview.set(Preview::default());
@@ -63,7 +63,7 @@ impl Import {
     }
 
     async fn ask(self, wants_points: bool) -> Result<Preview, String> {
-        let Source {
+        let MapSource {
             bytes, encoding, ..
         } = self.source.get_untracked();
         let decoded = TextDecoder::new_with_label(&encoding)
@@ -96,9 +96,9 @@ impl Profiles {
     }
 
     fn open_map(self, name: String, bytes: Vec<u8>) {
-        let mut source = Source {
+        let mut source = MapSource {
             name,
-            ..Source::default()
+            ..MapSource::default()
         };
         if !bytes.starts_with(b"PK") && !bytes.starts_with(b"%PDF") {
             let decoded = decode_text(&bytes);
@@ -148,7 +148,7 @@ impl Profiles {
         import
             .previous
             .set_value(is_replacing.then_some((before, choices)));
-        import.source.set(Source {
+        import.source.set(MapSource {
             bytes: Arc::new(bytes),
             ..source
         });
@@ -187,7 +187,7 @@ impl Profiles {
             outcome
                 .as_ref()
                 .err()
-                .map(|reason| (Tone::Error, format!("{subject} was not read. {reason}"))),
+                .map(|reason| Note::error(format!("{subject} was not read. {reason}"))),
         );
         if let (Err(_), Some((source, choices))) =
             (&outcome, self.import.previous.write_value().take())
@@ -274,7 +274,7 @@ impl Profiles {
     }
 }
 
-impl Source {
+impl MapSource {
     fn is_closed(&self) -> bool {
         self.name.is_empty() && self.bytes.is_empty()
     }

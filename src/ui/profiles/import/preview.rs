@@ -3,10 +3,11 @@
 use leptos::prelude::*;
 
 use super::super::live::{self, LiveValues};
-use super::super::parts::{UnitField, button, counted};
+use super::super::parts::{UnitField, button};
 use super::super::{Profiles, use_profiles};
 use super::{columns, questions, rows};
-use crate::ui::session::Tone;
+use crate::capture::explain::counted;
+use crate::ui::session::Note;
 use crate::ui::widgets::{Message, TextField};
 
 #[component]
@@ -46,7 +47,7 @@ pub fn PreviewView() -> impl IntoView {
             |(count, class, what)| view! { <span class=class>{format!("{count} {what}")}</span> };
         chips
             .into_iter()
-            .filter(|chip| chip.0 > 0)
+            .filter(|&(count, ..)| count > 0)
             .map(chip)
             .collect_view()
     };
@@ -109,7 +110,7 @@ fn saving(profiles: Profiles) -> AnyView {
     let is_blocked = move || obstacle().is_some() || import.is_busy.get();
     let add = move |_| match profiles.free_unit() {
         Ok(unit) => profiles.save_map(Some(unit)),
-        Err(reason) => refusal.set(Some((Tone::Warning, reason))),
+        Err(reason) => refusal.set(Some(Note::warning(reason))),
     };
     let suggested = Memo::new(move |_| profiles.suggested_name());
     view! {

@@ -47,8 +47,8 @@ fn question(profiles: Profiles, live: LiveValues, id: String) -> AnyView {
         choices
             .answers
             .iter()
-            .find(|answer| answer.0 == *id.read_value())
-            .map(|answer| answer.1.clone())
+            .find(|(question, _)| *question == *id.read_value())
+            .map(|(_, answer)| answer.clone())
     });
     let sample = move || {
         let name = question
@@ -89,7 +89,7 @@ fn option(
     let choose = move |_| {
         let id = question.read().id.clone();
         profiles.choose(&|choices| {
-            choices.answers.retain(|answer| answer.0 != id);
+            choices.answers.retain(|(question, _)| *question != id);
             choices.answers.push((id.clone(), own.get_value()));
         });
     };

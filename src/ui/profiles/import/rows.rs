@@ -6,8 +6,9 @@ use leptos::prelude::*;
 
 use super::super::Profiles;
 use super::super::live::LiveValues;
-use super::super::parts::{button, coding_text, keyed, pager, place_text};
+use super::super::parts::{button, coding_text, keyed, place_text};
 use crate::profile::import::{Filter, Preview, Role, Row};
+use crate::ui::widgets::Pager;
 use crate::ui::widgets::{Check, TextField};
 
 /// With an example of what each takes.
@@ -44,7 +45,8 @@ pub fn card(profiles: Profiles, live: LiveValues, reads_rows: RwSignal<bool>) ->
             .collect()
     });
     let opened = RwSignal::new(None);
-    let place = Signal::derive(move || (preview.read().page, preview.read().matching));
+    let page = Signal::derive(move || preview.read().page);
+    let count = Signal::derive(move || preview.read().matching);
     view! {
         <section class="card stack" aria-label="Rows">
             <div class="row">
@@ -55,7 +57,7 @@ pub fn card(profiles: Profiles, live: LiveValues, reads_rows: RwSignal<bool>) ->
                     on_change=move |is_on| filter(&|filter| filter.only_reported = is_on) />
                 <Check label="Live values" checked=reads_rows on_change=move |is_on| reads_rows.set(is_on)
                     disabled=Signal::derive(move || profiles.session.access.get().against_reading().is_some()) />
-                {pager(place, Preview::PAGE_ROWS, Callback::new(move |page| filter(&|filter| filter.page = page)))}
+                <Pager page page_size=Preview::PAGE_ROWS count on_turn=move |page| filter(&|filter| filter.page = page) />
             </div>
             <div>
                 <div class="map-head" aria-hidden="true"><span>"In the file"</span><span>"Name"</span><span>"On the wire"</span><span>"Read as"</span></div>
@@ -147,15 +149,17 @@ fn mending(profiles: Profiles, key: usize, row: Memo<Row>) -> AnyView {
                 .read()
                 .mends
                 .iter()
-                .find(|mend| (mend.0, mend.1) == (key, role))
-                .map(|mend| mend.2.clone())
+                .find(|&&(row, column, _)| (row, column) == (key, role))
+                .map(|(_, _, text)| text.clone())
         };
         let value = Signal::derive(move || {
             mended().unwrap_or_else(|| row.read().cell(role).replace('\n', "; "))
         });
         let mend = move |text: String| {
             profiles.choose(&|choices| {
-                choices.mends.retain(|mend| (mend.0, mend.1) != (key, role));
+                choices
+                    .mends
+                    .retain(|&(row, column, _)| (row, column) != (key, role));
                 choices.mends.push((key, role, text.clone()));
             })
         };
@@ -187,7 +191,7 @@ fn mending(profiles: Profiles, key: usize, row: Memo<Row>) -> AnyView {
             <div class="field-grid">{MENDABLE.map(field).into_iter().collect_view()}</div>
             <div class="row">
                 <Check label="Leave this row out" checked=Signal::derive(move || choices.read().left_out.contains(&key)) on_change=leave_out />
-                {button("quiet", "Undo my changes", Box::new(move || profiles.choose(&|choices| choices.mends.retain(|mend| mend.0 != key))))}
+                {button("quiet", "Undo my changes", Box::new(move || profiles.choose(&|choices| choices.mends.retain(|&(row, ..)| row != key))))}
                 {has_questions.then(|| button("quiet", "Try the options on this row", Box::new(move || profiles.choose(&|choices| choices.sample = Some(key)))))}
             </div>
         </div>

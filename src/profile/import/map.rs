@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use enum_map::EnumMap;
+
 use super::cell::hint::Legend;
 use super::cell::labels::Labels;
 use super::{Layout, Remark, Role};
-use crate::profile::{Order, ProfileFile};
+use crate::profile::{ByteOrder, ProfileFile};
 use crate::protocol::modbus::Table;
 
 pub const PDF_TEXT: &str = "text from a PDF";
@@ -19,7 +21,7 @@ pub struct Map {
     pub layouts: Vec<Layout>,
     /// Some column was recognised by its cells alone.
     pub columns_are_guessed: bool,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<MapEntry>,
     pub notes: Vec<String>,
 }
 
@@ -32,19 +34,19 @@ pub struct Stated {
     pub base: Option<u32>,
     /// The text speaks of counting from one, so that not even hex can be trusted.
     pub doubts_base: bool,
-    pub order: Option<Order>,
+    pub order: Option<ByteOrder>,
     pub divides: Option<bool>,
     pub legends: Vec<Legend>,
     pub sentinels: BTreeSet<i128>,
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct Entry {
+pub struct MapEntry {
     /// Stays the same when columns are reassigned.
     pub key: usize,
     pub origin: String,
     pub layout: usize,
-    pub cells: [String; Role::ALL.len()],
+    pub cells: EnumMap<Role, String>,
     /// The address as the file wrote it.
     pub written: String,
     /// What the titles above the row say.
@@ -68,18 +70,18 @@ pub struct Extras {
     pub caveat: String,
 }
 
-impl Entry {
+impl MapEntry {
     pub fn get(&self, role: Role) -> &str {
-        &self.cells[role as usize]
+        &self.cells[role]
     }
 
     pub fn set(&mut self, role: Role, text: impl Into<String>) {
-        self.cells[role as usize] = text.into();
+        self.cells[role] = text.into();
     }
 
     /// On a new line, if the cell holds something already.
     pub fn append(&mut self, role: Role, text: &str) {
-        let cell = &mut self.cells[role as usize];
+        let cell = &mut self.cells[role];
         if text.is_empty() || cell.len() > 10_000 || cell.lines().any(|line| line == text) {
             return;
         }

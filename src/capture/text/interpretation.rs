@@ -1,9 +1,9 @@
-//! The ways in which a sheet's cells may join into frames. The plain reading goes first; each of
+//! The ways in which a sheet's cells may join into frames. The plain interpretation goes first; each of
 //! the others gets the cells that are left, and checksums decide whether it was right.
 
 use super::label::mix;
-use super::sheet::{Cell, Radix, Sheet};
-use crate::capture::frames::{Edge, Found, Rigour, Scanner, Stream};
+use super::sheet::{Cell, CellSheet, Radix};
+use crate::capture::frames::{Edge, FoundFrame, Scanner, Stream, Strictness};
 
 /// Lines with more cells than this are not rows of a table with a byte to a row.
 const MAX_COLUMNS: usize = 16;
@@ -37,18 +37,18 @@ enum Lanes {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Reading {
+pub struct Interpretation {
     lanes: Lanes,
     /// Nothing for the radix that each chunk suggests.
     radix: Option<Radix>,
 }
 
-pub const PLAIN: Reading = Reading {
+pub const PLAIN: Interpretation = Interpretation {
     lanes: Lanes::Traffic,
     radix: None,
 };
 
-pub fn alternatives() -> impl Iterator<Item = Reading> {
+pub fn alternatives() -> impl Iterator<Item = Interpretation> {
     const LANES: [Lanes; 13] = [
         Lanes::ByLabel,
         Lanes::Traffic,
@@ -64,33 +64,37 @@ pub fn alternatives() -> impl Iterator<Item = Reading> {
         Lanes::WithoutLast,
         Lanes::Everything,
     ];
-    let reading = |lanes, radix| Reading {
+    let interpretation = |lanes, radix| Interpretation {
         lanes,
         radix: Some(radix),
     };
-    let usual = (LANES.into_iter())
-        .flat_map(move |lanes| [reading(lanes, Radix::Hex), reading(lanes, Radix::Decimal)]);
+    let usual = (LANES.into_iter()).flat_map(move |lanes| {
+        [
+            interpretation(lanes, Radix::Hex),
+            interpretation(lanes, Radix::Decimal),
+        ]
+    });
     usual.chain([
-        reading(Lanes::Traffic, Radix::Rare),
-        reading(Lanes::ByLine, Radix::Rare),
+        interpretation(Lanes::Traffic, Radix::Rare),
+        interpretation(Lanes::ByLine, Radix::Rare),
     ])
 }
 
 /// A cell that no frame has taken, and its place on its line.
 #[derive(Clone, Copy)]
-pub struct Spare {
+pub struct FreeCell {
     pub index: usize,
     from_left: usize,
     from_right: usize,
 }
 
-pub fn spare_cells(sheet: &Sheet) -> Vec<Spare> {
-    let (mut spare, mut start) = (Vec::new(), 0);
+pub fn free_cells(sheet: &CellSheet) -> Vec<FreeCell> {
+    let (mut free, mut start) = (Vec::new(), 0);
     let line = |cell: &Cell| sheet.chunk_of(cell).origin.line;
     for cells in (sheet.cells).chunk_by(|a, b| a.chunk == b.chunk || line(a) == line(b)) {
         for (from_left, cell) in cells.iter().enumerate() {
             if !cell.is_taken {
-                spare.push(Spare {
+                free.push(FreeCell {
                     index: start + from_left,
                     from_left,
                     from_right: cells.len() - 1 - from_left,
@@ -99,18 +103,18 @@ pub fn spare_cells(sheet: &Sheet) -> Vec<Spare> {
         }
         start += cells.len();
     }
-    spare
+    free
 }
 
 /// A frame, and the cells that it is made of.
-pub struct Claim {
-    pub found: Found,
+pub struct FrameCells {
+    pub found: FoundFrame,
     pub cells: Vec<u32>,
 }
 
-impl Claim {
+impl FrameCells {
     /// Whether it ends on a later line, under other words than it starts under.
-    pub fn changes_label(&self, sheet: &Sheet) -> bool {
+    pub fn changes_label(&self, sheet: &CellSheet) -> bool {
         let origin = |index: u32| sheet.chunk_of(&sheet.cells[index as usize]).origin;
         let (first, last) = (
             origin(self.cells[0]),
@@ -120,15 +124,15 @@ impl Claim {
     }
 }
 
-/// What a reading made of the sheet.
+/// What an interpretation made of the sheet.
 #[derive(Default)]
-pub struct Harvest {
-    pub claims: Vec<Claim>,
+pub struct FramesFound {
+    pub frames: Vec<FrameCells>,
     /// The cells of lanes that proved to be mostly frames, and so are traffic throughout.
     pub proven: Vec<u32>,
 }
 
-impl Reading {
+impl Interpretation {
     pub fn radix(self) -> Option<Radix> {
         self.radix
     }
@@ -146,14 +150,14 @@ impl Reading {
         )
     }
 
-    fn lane(self, sheet: &Sheet, spare: Spare) -> Option<u32> {
-        let cell = &sheet.cells[spare.index];
+    fn lane(self, sheet: &CellSheet, free: FreeCell) -> Option<u32> {
+        let cell = &sheet.cells[free.index];
         let chunk = sheet.chunk_of(cell);
         let side = chunk.origin.direction as u8;
         let is_traffic = cell.radix.is_some();
-        let is_row = spare.from_left + spare.from_right < MAX_COLUMNS;
+        let is_row = free.from_left + free.from_right < MAX_COLUMNS;
         let ends_chunk =
-            || (sheet.cells.get(spare.index + 1)).is_none_or(|next| next.chunk != cell.chunk);
+            || (sheet.cells.get(free.index + 1)).is_none_or(|next| next.chunk != cell.chunk);
         match self.lanes {
             Lanes::Traffic => is_traffic.then_some(0),
             Lanes::ByDirection => is_traffic.then_some(side.into()),
@@ -161,33 +165,36 @@ impl Reading {
             Lanes::ByNotation => Some(mix(mix(1, chunk.notation as u8), side)),
             Lanes::ByLine => Some(chunk.origin.line),
             Lanes::ByColumnFromLeft => {
-                is_row.then_some(spare.from_left as u32 * 4 + u32::from(side))
+                is_row.then_some(free.from_left as u32 * 4 + u32::from(side))
             }
             Lanes::ByColumnFromRight => {
-                is_row.then_some(spare.from_right as u32 * 4 + u32::from(side))
+                is_row.then_some(free.from_right as u32 * 4 + u32::from(side))
             }
             Lanes::LineStarts => {
-                (sheet.cells[spare.index - spare.from_left].chunk == cell.chunk).then_some(0)
+                (sheet.cells[free.index - free.from_left].chunk == cell.chunk).then_some(0)
             }
             Lanes::LineEnds => {
-                (sheet.cells[spare.index + spare.from_right].chunk == cell.chunk).then_some(0)
+                (sheet.cells[free.index + free.from_right].chunk == cell.chunk).then_some(0)
             }
-            Lanes::Alternate => Some(spare.from_right as u32 % 2),
+            Lanes::Alternate => Some(free.from_right as u32 % 2),
             Lanes::WithoutFirst => (is_traffic && cell.edge == Edge::Inside).then_some(0),
             Lanes::WithoutLast => (is_traffic && !ends_chunk()).then_some(0),
             Lanes::Everything => Some(0),
         }
     }
 
-    pub fn harvest(self, sheet: &Sheet, spare: &[Spare], scanner: &mut Scanner) -> Harvest {
-        let mut keys: Vec<u64> = (spare.iter())
-            .filter(|spare| !sheet.cells[spare.index].is_taken)
-            .filter_map(|spare| {
-                Some(u64::from(self.lane(sheet, *spare)?) << 32 | spare.index as u64)
-            })
+    pub fn find_frames(
+        self,
+        sheet: &CellSheet,
+        free: &[FreeCell],
+        scanner: &mut Scanner,
+    ) -> FramesFound {
+        let mut keys: Vec<u64> = (free.iter())
+            .filter(|free| !sheet.cells[free.index].is_taken)
+            .filter_map(|free| Some(u64::from(self.lane(sheet, *free)?) << 32 | free.index as u64))
             .collect();
         keys.sort_unstable();
-        let mut harvest = Harvest::default();
+        let mut result = FramesFound::default();
         for lane in keys
             .chunk_by(|a, b| a >> 32 == b >> 32)
             .filter(|lane| lane.len() >= 4)
@@ -196,18 +203,18 @@ impl Reading {
                 sheet,
                 &mut lane.iter().map(|key| *key as u32),
                 scanner,
-                &mut harvest,
+                &mut result,
             );
         }
-        harvest
+        result
     }
 
     pub fn read_lane(
         self,
-        sheet: &Sheet,
+        sheet: &CellSheet,
         lane: &mut dyn Iterator<Item = u32>,
         scanner: &mut Scanner,
-        harvest: &mut Harvest,
+        result: &mut FramesFound,
     ) {
         let (mut bytes, mut edges, mut cells) = (Vec::new(), Vec::new(), Vec::new());
         let mut skipped = Vec::new();
@@ -227,9 +234,9 @@ impl Reading {
                 skipped.push(index);
             }
         }
-        let rigour = match self.radix {
-            None => Rigour::Trusting,
-            Some(_) => Rigour::Strict,
+        let strictness = match self.radix {
+            None => Strictness::Trusting,
+            Some(_) => Strictness::Strict,
         };
         let stream = Stream {
             bytes: &bytes,
@@ -239,7 +246,7 @@ impl Reading {
         // Leaving bytes out could make a sound frame of a damaged one and the tail of its neighbour.
         let leaves_out = matches!(self.lanes, Lanes::WithoutFirst | Lanes::WithoutLast);
 
-        for found in scanner.scan(stream, rigour) {
+        for found in scanner.scan(stream, strictness) {
             if leaves_out
                 && !(stream.breaks_at(found.span.start) && stream.breaks_at(found.span.end))
             {
@@ -257,12 +264,12 @@ impl Reading {
             }
             covered += found.span.len();
             let cells = cells[found.span.clone()].to_vec();
-            harvest.claims.push(Claim { found, cells });
+            result.frames.push(FrameCells { found, cells });
         }
         let takes_anything = matches!(self.lanes, Lanes::ByLine | Lanes::Everything);
-        if rigour == Rigour::Strict && !takes_anything && covered * 2 >= cells.len() {
-            harvest.proven.append(&mut cells);
-            harvest.proven.append(&mut skipped);
+        if strictness == Strictness::Strict && !takes_anything && covered * 2 >= cells.len() {
+            result.proven.append(&mut cells);
+            result.proven.append(&mut skipped);
         }
     }
 }

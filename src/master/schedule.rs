@@ -25,15 +25,20 @@ pub enum Contact {
 }
 
 #[derive(Debug, Clone)]
-struct Turn {
+struct RefreshBlock {
     block: Block,
     /// It failed last time too, so it gets one attempt and says nothing of the device.
     is_failing: bool,
 }
 
+pub(super) struct DueBlock<'a> {
+    pub block: &'a Block,
+    pub due: Duration,
+}
+
 #[derive(Default)]
-pub(super) struct Rota {
-    refresh: Vec<Turn>,
+pub(super) struct PollSchedule {
+    refresh: Vec<RefreshBlock>,
     place: usize,
     /// Points to read once, when the first refresh is done.
     requested: Vec<PointIndex>,
@@ -45,13 +50,13 @@ pub(super) struct Rota {
     pub contact: Contact,
 }
 
-impl Rota {
+impl PollSchedule {
     pub fn plan(&mut self, device: &Device, points: &[PointIndex]) {
-        let turn = |block| Turn {
+        let planned = |block| RefreshBlock {
             block,
             is_failing: false,
         };
-        self.refresh = device.plan_reads(points).into_iter().map(turn).collect();
+        self.refresh = device.plan_reads(points).into_iter().map(planned).collect();
         (self.place, self.attempts, self.next_refresh) = (0, 0, Duration::ZERO);
     }
 
@@ -59,7 +64,7 @@ impl Rota {
     pub fn restart(&mut self, device: &Device) {
         self.refresh
             .iter_mut()
-            .for_each(|turn| turn.is_failing = false);
+            .for_each(|planned| planned.is_failing = false);
         (self.place, self.attempts, self.failures, self.next_refresh) = (0, 0, 0, Duration::ZERO);
         self.extra.clear();
         self.has_refreshed = false;
@@ -94,10 +99,10 @@ impl Rota {
         }
     }
 
-    /// The next block, and when it is due.
-    pub fn next(&self) -> Option<(&Block, Duration)> {
+    pub fn next(&self) -> Option<DueBlock<'_>> {
         if let Some(block) = self.extra.front() {
-            return Some((block, Duration::ZERO));
+            let due = Duration::ZERO;
+            return Some(DueBlock { block, due });
         }
         let starts_refresh = self.place == 0 && self.attempts == 0 && !self.is_out_of_reach();
         let due = if starts_refresh {
@@ -105,7 +110,8 @@ impl Rota {
         } else {
             Duration::ZERO
         };
-        Some((&self.refresh.get(self.place)?.block, due))
+        let block = &self.refresh.get(self.place)?.block;
+        Some(DueBlock { block, due })
     }
 
     pub fn handle_sent(&mut self, now: Duration, interval: Duration) {
@@ -125,7 +131,7 @@ impl Rota {
     ) {
         let Some(block) = self
             .next()
-            .map(|(block, _)| block.clone())
+            .map(|next| next.block.clone())
             .filter(|_| self.attempts > 0)
         else {
             return;
@@ -177,7 +183,8 @@ impl Rota {
             readings.miss(&block.points);
             self.advance(true);
         }
-        let all_fail = self.extra.is_empty() && self.refresh.iter().all(|turn| turn.is_failing);
+        let all_fail =
+            self.extra.is_empty() && self.refresh.iter().all(|planned| planned.is_failing);
         if never_answered
             || all_fail
             || self.is_out_of_reach()
@@ -198,7 +205,7 @@ impl Rota {
             readings.forget_commanded(device);
             self.refresh
                 .iter()
-                .for_each(|turn| readings.miss(&turn.block.points));
+                .for_each(|planned| readings.miss(&planned.block.points));
         }
     }
 
@@ -210,7 +217,7 @@ impl Rota {
             self.extra.push_front(second);
             self.extra.push_front(first);
         } else {
-            let halves = [first, second].map(|block| Turn {
+            let halves = [first, second].map(|block| RefreshBlock {
                 block,
                 is_failing: false,
             });

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use crate::browser::driver::Status;
 use crate::ui::session::{View, use_session};
-use crate::ui::widgets::Select;
+use crate::ui::widgets::{Choice, Select};
 
 #[component]
 pub fn ConnectButton() -> impl IntoView {
@@ -13,17 +13,14 @@ pub fn ConnectButton() -> impl IntoView {
         let granted = session.adapters.read();
         let name = |(place, adapter): (usize, &crate::browser::serial::Adapter)| match granted.len()
         {
-            1 => (place.to_string(), adapter.name()),
-            _ => (
-                place.to_string(),
-                format!("{} · {}", place + 1, adapter.name()),
-            ),
+            1 => Choice::new(place, adapter.name()),
+            _ => Choice::new(place, format!("{} · {}", place + 1, adapter.name())),
         };
         granted
             .iter()
             .enumerate()
             .map(name)
-            .chain([(String::new(), "Choose a port…".into())])
+            .chain([Choice::new("", "Choose a port…")])
             .collect::<Vec<_>>()
     });
     let chosen = Signal::derive(move || {

@@ -27,22 +27,33 @@ pub enum BusError {
 }
 
 /// A pause or a change of line ends with no transaction.
-pub(super) type Answer = Result<Option<Transaction>, BusError>;
+pub(super) type RequestResult = Result<Option<Transaction>, BusError>;
 
+/// Shared by the task that waits and the master that answers it.
 #[derive(Clone, Default)]
-pub(super) struct Receipt(Rc<RefCell<(Option<Answer>, Option<Waker>)>>);
+pub(super) struct ResultSlot(Rc<RefCell<Waiting>>);
 
-impl Receipt {
-    pub fn fulfil(self, answer: Answer) {
-        let waker = self.0.replace((Some(answer), None)).1;
-        waker.into_iter().for_each(Waker::wake);
+#[derive(Default)]
+struct Waiting {
+    result: Option<RequestResult>,
+    waker: Option<Waker>,
+}
+
+impl ResultSlot {
+    pub fn fill(self, result: RequestResult) {
+        let before = self.0.replace(Waiting {
+            result: Some(result),
+            waker: None,
+        });
+        before.waker.into_iter().for_each(Waker::wake);
     }
 
-    pub fn poll(&self, waker: &Waker) -> Poll<Answer> {
-        self.0
-            .replace((None, Some(waker.clone())))
-            .0
-            .map_or(Poll::Pending, Poll::Ready)
+    pub fn poll(&self, waker: &Waker) -> Poll<RequestResult> {
+        let before = self.0.replace(Waiting {
+            result: None,
+            waker: Some(waker.clone()),
+        });
+        before.result.map_or(Poll::Pending, Poll::Ready)
     }
 
     /// Nobody waits any more, so the request must not be sent.
@@ -51,11 +62,16 @@ impl Receipt {
     }
 }
 
-pub(super) struct Order {
+pub(super) struct QueuedRequest {
     pub exchange: Exchange,
     /// How the journal should describe it, if it writes.
     pub record: Option<WriteRecord>,
     /// A request that could not go out by then is dropped: sent later, it would be a surprise.
     pub expires_at: Duration,
-    pub receipt: Receipt,
+    pub result_slot: ResultSlot,
+}
+
+pub(super) struct Pause {
+    pub until: Duration,
+    pub result_slot: ResultSlot,
 }
