@@ -216,6 +216,41 @@ fn a_tcp_frame_is_found_inside_a_whole_packet() {
 }
 
 #[test]
+fn a_byte_is_not_taken_for_the_character_of_the_one_before() {
+    // 0x34 is the character 4, and 0x33 is 3.
+    for (log, hex) in [
+        (
+            "data 34  4\ndata 214  74  0  12\ndata 238  194",
+            "22 04 D6 4A 00 0C EE C2".into(),
+        ),
+        (
+            "data 34\t4\ndata 214\t74\t0\t12\ndata 238\t194",
+            "22 04 D6 4A 00 0C EE C2".into(),
+        ),
+        (
+            &frame("11 06 33 34 03 04").replacen(" 33 34 03 04 ", "\n33  34  3  4\n", 1),
+            frame("11 06 33 34 03 04"),
+        ),
+    ] {
+        let expected = alternating([hex].into_iter());
+        assert_eq!(pieces(decode(log).transactions()), expected, "{log}");
+    }
+}
+
+#[test]
+fn a_cut_frame_is_not_completed_from_beyond_the_next_one() {
+    // The request has lost its last byte, D7, which is also the unit of the damaged third line.
+    let lines = [
+        "DB 02 AA F2 00 10 EA",
+        "DB 02 02 02 02 60 CA",
+        "D7 01 A1 9C 00 F7 4D EF",
+    ];
+    let shown = pieces(decode(&lines.join("\n")).transactions());
+    let shown: Vec<_> = shown.into_iter().map(|(_, hex)| hex).collect();
+    assert_eq!(shown, lines);
+}
+
+#[test]
 fn a_makers_own_function_is_kept_whole() {
     let frames = [
         frame("05 41 10 20 30"),

@@ -65,10 +65,26 @@ fn print(random: &mut Rng, frames: &[Vec<u8>]) -> String {
     text
 }
 
+/// The first `count`, or as many as `TWINWIRE_SEEDS` says, and those that give rare cases.
+fn seeds(count: u64, rare: &'static [u64]) -> impl Iterator<Item = u64> {
+    let count = std::env::var("TWINWIRE_SEEDS").map_or(count, |text| text.parse().unwrap());
+    (0..count).chain(rare.iter().copied().filter(move |&seed| seed >= count))
+}
+
+fn assert_none(failures: &[String]) {
+    let first = &failures[..failures.len().min(12)];
+    assert!(
+        failures.is_empty(),
+        "{} failed:\n{}",
+        failures.len(),
+        first.join("\n")
+    );
+}
+
 #[test]
 fn frames_in_random_styles_come_back_exactly() {
     let mut failures = Vec::new();
-    for seed in 0..1500 {
+    for seed in seeds(1500, &[5071]) {
         let mut random = Rng::with_seed(seed);
         let exchanges = random.usize(1..8);
         let frames = traffic(&mut random, exchanges);
@@ -88,12 +104,7 @@ fn frames_in_random_styles_come_back_exactly() {
             ));
         }
     }
-    assert!(
-        failures.is_empty(),
-        "{} failed:\n{}",
-        failures.len(),
-        failures[..failures.len().min(12)].join("\n")
-    );
+    assert_none(&failures);
 }
 
 #[test]
@@ -114,7 +125,8 @@ fn random_hex_is_not_taken_for_damaged_frames() {
 
 #[test]
 fn no_byte_of_damaged_traffic_is_dropped() {
-    for seed in 0..300 {
+    let mut failures = Vec::new();
+    for seed in seeds(300, &[909, 2347]) {
         let mut random = Rng::with_seed(seed);
         let mut frames = traffic(&mut random, 4);
         for frame in &mut frames {
@@ -131,8 +143,11 @@ fn no_byte_of_damaged_traffic_is_dropped() {
             .into_iter()
             .map(|(_, hex)| hex)
             .collect();
-        assert_eq!(shown.join(" "), text.join(" "), "seed {seed}");
+        if shown.join(" ") != text.join(" ") {
+            failures.push(format!("seed {seed}: {shown:?} for {text:?}"));
+        }
     }
+    assert_none(&failures);
 }
 
 /// Asks everything that the page can ask of a capture.

@@ -1,5 +1,5 @@
-//! The ways in which a sheet's cells may join into frames. The plain interpretation goes first; each of
-//! the others gets the cells that are left, and checksums decide whether it was right.
+//! The ways in which a sheet's cells may join into frames. The plain one goes first; each of the
+//! others gets the cells that are left, and checksums decide whether it was right.
 
 use super::label::mix;
 use super::sheet::{Cell, CellSheet, Radix};
@@ -121,6 +121,19 @@ impl FrameCells {
             origin(self.cells[self.cells.len() - 1]),
         );
         last.has_words && last.label != first.label && last.line != first.line
+    }
+
+    /// Whether a frame of the same sender stands between its cells. No sender breaks off a frame
+    /// to send another, so these are the remains of two, whose checksum is right by chance.
+    fn straddles_frame(&self, sheet: &CellSheet) -> bool {
+        let sender = |cell: &Cell| {
+            let origin = sheet.chunk_of(cell).origin;
+            (origin.label, origin.direction)
+        };
+        let (first, last) = (self.cells[0], self.cells[self.cells.len() - 1]);
+        let own = sender(&sheet.cells[first as usize]);
+        let mut between = sheet.cells[first as usize..last as usize].iter();
+        between.any(|cell| cell.is_taken && sender(cell) == own)
     }
 }
 
@@ -262,9 +275,12 @@ impl Interpretation {
             if self.rearranges() && family(found.span.start) != family(found.span.end - 1) {
                 continue;
             }
-            covered += found.span.len();
             let cells = cells[found.span.clone()].to_vec();
-            result.frames.push(FrameCells { found, cells });
+            let frame = FrameCells { found, cells };
+            if !frame.straddles_frame(sheet) {
+                covered += frame.cells.len();
+                result.frames.push(frame);
+            }
         }
         let takes_anything = matches!(self.lanes, Lanes::ByLine | Lanes::Everything);
         if strictness == Strictness::Strict && !takes_anything && covered * 2 >= cells.len() {

@@ -91,15 +91,26 @@ impl Lexer {
             .iter()
             .rev()
             .filter(|byte| byte.is_ascii_alphanumeric());
-        // In unpadded hex, `66  f` is two bytes.
-        let is_padded = self
-            .run
-            .habit
-            .is_none_or(|habit| habit.notation != Notation::Plain);
         let width = column.iter().filter(|&&byte| byte & 0xC0 != 0x80).count();
+        let is_padded = (self.run.habit).is_none_or(|habit| habit.notation != Notation::Plain);
         width <= cells.len() + 4
             && (is_padded && width * 2 >= cells.len() || !column.iter().all(u8::is_ascii_hexdigit))
+            && !self.continues_list(column)
             && shown.all(|byte| printed.next() == Some(*byte))
+    }
+
+    /// Whether `rest` reads as more bytes, spaced like those before it. `34  4` and `66  f` are two
+    /// bytes each, unless the log is known to pad its bytes.
+    fn continues_list(&self, rest: &[u8]) -> bool {
+        let widths = match self.run.habit {
+            Some(habit) if habit.notation == Notation::Padded => 2..=2,
+            _ => 1..=3,
+        };
+        let is_byte =
+            |word: &[u8]| widths.contains(&word.len()) && word.iter().all(u8::is_ascii_hexdigit);
+        let is_spaced_closely = matches!(&self.run.numbers[..], [_, .., last] if !last.is_apart);
+        let mut words = rest.split(u8::is_ascii_whitespace);
+        !is_spaced_closely && words.all(|word| word.is_empty() || is_byte(word))
     }
 
     fn word(&mut self, text: &[u8], sheet: &mut CellSheet) {

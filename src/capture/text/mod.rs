@@ -1,7 +1,7 @@
 //! Reads traffic out of any text, with no pattern for any one tool.
 //!
-//! The lexer notes every possible byte on a sheet, a window of the text at a time. Interpretations then
-//! join the sheet's cells in different ways, and keep what the checksums confirm.
+//! The lexer notes every possible byte on a sheet, a window of the text at a time. Interpretations
+//! then join the sheet's cells in different ways, and keep what the checksums confirm.
 
 mod clock;
 mod escape;
@@ -26,7 +26,7 @@ const WINDOW_CELLS: usize = 16_384;
 const WINDOW_TEXT: usize = 256 * 1024;
 /// Cells that wait for the next window, since a frame may start among them and end in it.
 const OVERLAP: usize = 2048;
-/// In text that yields nothing, each window tries only one in this many alternative interpretations.
+/// In text that yields nothing, each window tries only one in this many alternatives.
 const FRAMELESS_STRIDE: usize = 14;
 
 #[derive(Default)]
@@ -35,7 +35,7 @@ pub struct TextReader {
     sheet: CellSheet,
     loose: Loose,
     windows: usize,
-    /// Windows in a row in which the alternative interpretations had much to read and found nothing.
+    /// Windows in a row in which the alternatives had much to read and found nothing.
     frameless_windows: usize,
     /// Whether they found something in the last window.
     needs_alternatives: bool,
@@ -167,7 +167,7 @@ impl TextReader {
         };
     }
 
-    /// Lets an interpretation that has proved right also decide which of the cells left are traffic.
+    /// Lets an interpretation that has proved right decide which of the cells left are traffic.
     fn adopt(&mut self, interpretation: Interpretation, result: &FramesFound, free: &[FreeCell]) {
         let CellSheet { cells, chunks } = &mut self.sheet;
         if interpretation.excludes_neighbours() {
@@ -180,9 +180,9 @@ impl TextReader {
             for &index in framed.chain(&result.proven) {
                 is_read[line(&cells[index as usize])] = true;
             }
-            for free in free {
-                if is_read[line(&cells[free.index])] {
-                    cells[free.index].radix = None;
+            for cell in free {
+                if is_read[line(&cells[cell.index])] {
+                    cells[cell.index].radix = None;
                 }
             }
         }
