@@ -91,3 +91,4 @@ def _in_chromium(opener: str, stage: Stage, simulator: Simulator, baud: int) -> 
 
 modbus_webserial: Master = partial(_in_chromium, "openLibrary")
 bare_loop: Master = partial(_in_chromium, "openBare")
+exact_loop: Master = partial(_in_chromium, "openExact")

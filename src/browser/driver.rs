@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use wasm_bindgen_futures::spawn_local;
 
-use super::clock::{self, Alarm};
+use super::alarm::Alarm;
+use super::clock;
 use super::serial::{self, Adapter, OpenPort, PortError, PortEvent};
 use crate::master::{Master, Output, SharedMaster};
 use crate::protocol::LineSettings;

@@ -1,5 +1,6 @@
 //! Web Serial, the clock, storage and files.
 
+mod alarm;
 mod blob;
 pub mod clock;
 pub mod database;

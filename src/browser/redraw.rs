@@ -1,5 +1,8 @@
-//! Periodic redrawing, done while the bus waits for a device. Done between a reply and the next
-//! request, it would hold that request up.
+//! Periodic redrawing, kept out of the bus's way.
+//!
+//! The bus shares its thread with the page, and whatever is drawn between a reply and the next
+//! request holds that request up. So while requests follow one another, all that is due is drawn
+//! together, seldom, and just after a request has left.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -10,44 +13,55 @@ use gloo_timers::callback::Interval;
 use super::clock;
 
 /// A bus that has sent nothing for this long is not being polled flat out, and is not waited for.
-const PATIENCE_MS: u32 = 60;
+const BUSY_GAP: Duration = Duration::from_millis(60);
+/// Four times a second, as a multimeter shows its reading.
+const BUSY_PERIOD: Duration = Duration::from_millis(250);
 
 type Task = Rc<RefCell<dyn FnMut()>>;
 
 thread_local! {
     static DUE: RefCell<Vec<Task>> = const { RefCell::new(Vec::new()) };
     static BUSY_UNTIL: Cell<Duration> = const { Cell::new(Duration::ZERO) };
+    static HELD_UNTIL: Cell<Duration> = const { Cell::new(Duration::ZERO) };
 }
 
-/// Runs `task` about every `millis`, for as long as the page lives.
+/// Runs `task` about every `millis`, or less often on a busy bus, for as long as the page lives.
 pub fn every(millis: u32, task: impl FnMut() + 'static) {
     let task: Task = Rc::new(RefCell::new(task));
     Interval::new(millis, move || schedule(&task)).forget();
 }
 
+/// For a task that has left work undone: its next turn is not held back.
+pub(crate) fn continue_soon() {
+    HELD_UNTIL.set(Duration::ZERO);
+}
+
 pub(super) fn handle_request_sent() {
-    BUSY_UNTIL.set(clock::now() + Duration::from_millis(PATIENCE_MS.into()));
-    run_due();
+    let now = clock::now();
+    BUSY_UNTIL.set(now + BUSY_GAP);
+    if now >= HELD_UNTIL.get() {
+        run_due(now);
+    }
 }
 
 fn schedule(task: &Task) {
-    DUE.with_borrow_mut(|due| due.push(task.clone()));
-    if clock::now() < BUSY_UNTIL.get() {
-        clock::after(PATIENCE_MS, Box::new(run_due_if_idle));
-    } else {
-        run_due();
+    DUE.with_borrow_mut(|due| {
+        if !due.iter().any(|other| Rc::ptr_eq(other, task)) {
+            due.push(task.clone());
+        }
+    });
+    let now = clock::now();
+    if now >= BUSY_UNTIL.get() {
+        run_due(now);
     }
 }
 
-/// While requests go on, each has already run what was due, and the next will run the rest.
-fn run_due_if_idle() {
-    if clock::now() >= BUSY_UNTIL.get() {
-        run_due();
+fn run_due(now: Duration) {
+    let due = DUE.take();
+    if !due.is_empty() {
+        HELD_UNTIL.set(now + BUSY_PERIOD);
     }
-}
-
-fn run_due() {
-    for task in DUE.take() {
+    for task in due {
         task.borrow_mut()();
     }
 }

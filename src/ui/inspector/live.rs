@@ -3,18 +3,23 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Duration;
 
 use leptos::prelude::*;
 
 use super::{Detail, Exports, Filters, Listing, Records, Rows};
 use crate::browser::driver::Status;
-use crate::browser::redraw;
+use crate::browser::{clock, redraw};
 use crate::capture::health::Health;
 use crate::capture::{Filter, Transaction};
 use crate::ui::session::{Session, use_session};
 
 const HISTORY: usize = 5000;
 const REDRAW_MS: u32 = 250;
+/// More new rows than this at each redraw cannot be followed, and are the costliest thing on the
+/// page to draw. The list is then renewed only once in `RUSH_PERIOD`.
+const FOLLOWABLE_ROWS: u64 = 12;
+const RUSH_PERIOD: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy)]
 pub struct Traffic {
@@ -59,9 +64,12 @@ impl Traffic {
 pub fn start(session: Session) {
     let traffic = Traffic::of(session);
     session.on_transaction(Rc::new(move |transaction| traffic.record(transaction)));
-    let mut drawn = 0;
+    let (mut counted, mut drawn, mut drawn_at) = (0, 0, Duration::ZERO);
     let redraw = move || {
-        if std::mem::replace(&mut drawn, traffic.count.get_value()) != drawn {
+        let (count, now) = (traffic.count.get_value(), clock::now());
+        let is_rush = count - std::mem::replace(&mut counted, count) > FOLLOWABLE_ROWS;
+        if count != drawn && (!is_rush || now >= drawn_at + RUSH_PERIOD) {
+            (drawn, drawn_at) = (count, now);
             traffic.history.notify();
             traffic.health.notify();
         }

@@ -168,6 +168,9 @@ impl Session {
             .units
             .drain(..count)
             .for_each(|unit| self.live.triggers.read_value()[usize::from(unit)].notify());
+        if !pending.units.is_empty() {
+            redraw::continue_soon();
+        }
         let traffic = std::mem::take(&mut pending.traffic);
         if traffic != self.live.traffic.get_untracked() {
             self.live.traffic.set(traffic);
