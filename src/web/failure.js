@@ -49,8 +49,8 @@
     const parts = [
       element("h1", {}, title),
       element("p", { role: "alert" }, advice),
-      details,
       element("div", { className: "boot-actions" }, reload, copyButton, status),
+      details,
     ];
     document.body.replaceChildren(element("main", { className: "boot-failure" }, ...parts));
     reload.focus();

@@ -1,5 +1,6 @@
 """The fixtures of the browser tests. docs/development.md says how to use them."""
 
+import os
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
@@ -42,6 +43,9 @@ def browser(playwright: Playwright) -> Iterator[Browser]:
 
 @pytest.fixture(scope="session")
 def origin() -> Iterator[str]:
+    if given := os.environ.get("TWINWIRE_ORIGIN"):
+        yield given
+        return
     assert (DIST / "index.html").exists(), f"no page in {DIST}: run scripts/build"
     with site.serve(DIST) as served:
         yield served

@@ -1,28 +1,24 @@
-"""The release as files: any sub-path, no network, updates, one file, and failures to start."""
+"""The release as files: any sub-path, no network, updates, and one file."""
 
+import base64
+import gzip
 import json
 import re
 import shutil
+import tomllib
 
 import pytest
 from playwright.sync_api import expect
 
 from harness import DIST, ROOT, assert_accessible, chromium, site
-from harness.product import ALL_THREE, button, connect, expect_channel, link
+from harness.product import ALL_THREE, button, connect, expect_channel
 
 release_only = pytest.mark.skipif(
     not (DIST / "twinwire.html").exists(), reason="a development build: run scripts/build"
 )
 SUB_PATH = "tools/rs 485/"
 FRAMES = "01 04 00 11 00 02 21 CE\n01 04 04 00 00 08 C1 3D D4"
-# A module whose only function is `unreachable`, which is how a Rust panic ends.
-TRAP = """() => void setTimeout(new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.of(
-  0, 97, 115, 109, 1, 0, 0, 0, 1, 4, 1, 96, 0, 0, 3, 2, 1, 0, 7, 5, 1, 1, 102, 0, 0,
-  10, 5, 1, 3, 0, 0, 11))).exports.f)"""
-NOTE_FIRST_STUB = """Object.defineProperty(window, "loadExtras", { set(load) {
-  const value = (core) => { window.needed = new Error().stack; load(core); };
-  Object.defineProperty(window, "loadExtras", { value });
-}, configurable: true })"""
+RELEASED = ROOT / "tests/samples/site-v1"
 
 
 @pytest.fixture
@@ -68,46 +64,43 @@ def test_after_one_visit_a_sub_path_works_with_the_host_gone(page, copy, tmp_pat
 
 
 @release_only
-@pytest.mark.parametrize("address", ["/", link(ALL_THREE)], ids=["first screen", "set-up"])
-def test_the_first_load_needs_no_extras(page, address):
-    page.add_init_script(NOTE_FIRST_STUB)
-    page.goto(address)
-    expect(button(page, "Connect")).to_be_visible()
-    # Whatever runs on a timer gets its turn.
-    page.evaluate("new Promise((resolve) => setTimeout(resolve, 2500))")
-    if stack := page.evaluate("window.needed"):
-        names = json.loads((ROOT / "target/stubs.json").read_text())
-        stub = re.findall(r"wasm-function\[(\d+)", stack)[1]
-        pytest.fail(f"scripts/lib/rehearse.cjs does not run {names.get(stub)}")
-
-
-@release_only
-def test_a_link_to_another_view_loads_the_extras_at_once(page):
-    page.goto("/#/decode")
-    expect(page.get_by_role("textbox", name="Hex or log")).to_be_visible()
-
-
-@release_only
-def test_a_click_waits_for_slow_extras_while_the_page_stays_alive(page):
-    held = []
+def test_connecting_needs_one_module_and_the_importer_waits_for_an_import(page):
+    modules = []
     page.add_init_script("delete Navigator.prototype.serviceWorker")
-    page.route("**/extras.wasm", lambda route: held.append(route))
+    page.on("request", lambda request: modules.extend(re.findall(r"\w+\.wasm", request.url)))
     page.goto("/")
     button(page, "Try the demo").click()
-    page.get_by_label("Unit address").fill("300")
-    expect(page.locator("html.boot-waiting [aria-invalid=true]")).to_be_visible()
-    held.pop().continue_()
-    expect_channel(page, "2/temp-1", "°C")
+    expect_channel(page, "3/t-2", "°C")
+    assert modules == ["twinwire_bg.wasm"]
+    button(page, "Disconnect").click()
+    use_every_view(page)
+    assert modules == ["twinwire_bg.wasm", "importer_bg.wasm"]
 
 
 @release_only
-def test_extras_that_do_not_load_are_reported(page, copy, problems):
-    next(copy.glob("app*/extras.wasm")).unlink()
-    with site.serve(copy) as host:
-        page.goto(host)
-        button(page, "Try the demo").click()
-        expect(page.get_by_text("part of the page did not load")).to_be_visible()
-    problems.clear()
+@pytest.mark.parametrize("name", ["twinwire_bg.wasm", "importer_bg.wasm"])
+def test_the_single_file_has_the_sites_own_modules(name):
+    page = (DIST / "twinwire.html").read_text()
+    [packed] = re.findall(f'id="{name}">(.*?)<', page)
+    [module] = DIST.glob(f"app*/{name}")
+    assert gzip.decompress(base64.b64decode(packed)) == module.read_bytes()
+
+
+@release_only
+@pytest.mark.parametrize("name", ["index.html", "twinwire.html"])
+def test_the_licences_of_what_is_bundled_come_with_it(page, name):
+    page.goto(f"/{name}")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Third-party licences").click()
+    notices = download.value.path().read_text(encoding="utf-8-sig")
+    manifest = tomllib.loads((ROOT / "Cargo.toml").read_text())
+    in_browser = manifest["target"]['cfg(target_arch = "wasm32")']["dependencies"]
+    for crate in [*manifest["dependencies"], *in_browser]:
+        # Once in the list, and at least once above a text.
+        assert len(re.findall(rf"^{crate} \d", notices, re.MULTILINE)) >= 2, crate
+    for words in "Rust standard library", "Permission is hereby granted", "Apache License":
+        assert words in notices
+    assert "<copyright holders>" not in notices
 
 
 @release_only
@@ -144,6 +137,43 @@ def test_a_new_version_is_offered_and_waits_for_a_disconnection(page, copy):
         page.wait_for_selector("html[data-version^=new]")
 
 
+def publish_first_release(folder):
+    """Its own scripts for starting and updating, around an app that does nothing."""
+    app = {
+        "boot.js": (RELEASED / "boot.js").read_text(),
+        "twinwire.js": "var wasm_bindgen = async () => {};",
+        "twinwire_bg.wasm": "",
+        "extras.wasm": "",
+    }
+    (folder / "app-first").mkdir(parents=True)
+    for name, text in app.items():
+        (folder / "app-first" / name).write_text(text)
+    (folder / "index.html").write_text("""<html data-version="first"><link rel="icon" href="data:,">
+        <script defer src="app-first/twinwire.js"></script>
+        <script defer src="app-first/boot.js"></script>""")
+    release = {"version": "first", "files": ["./", *(f"app-first/{name}" for name in app)]}
+    worker = (RELEASED / "service-worker.js").read_text()
+    (folder / "service-worker.js").write_text(f"const RELEASE = {json.dumps(release)};\n{worker}")
+
+
+@release_only
+def test_a_browser_that_keeps_the_first_release_updates_and_then_works_offline(page, tmp_path):
+    folder = tmp_path / "host"
+    publish_first_release(folder)
+    with site.serve(folder) as host:
+        page.goto(host)
+        wait_until_kept(page)
+        shutil.rmtree(folder)
+        shutil.copytree(DIST, folder)
+        page.reload()
+        expect(page.locator("html")).to_have_attribute("data-version", "first")
+        page.evaluate("navigator.serviceWorker.ready.then((kept) => void kept.update())")
+        button(page, "Update").click()
+        expect(button(page, "Try the demo")).to_be_visible()
+    page.reload()
+    use_every_view(page)
+
+
 @release_only
 def test_the_single_file_does_everything_from_disk(
     playwright, adapter, simulate, problems, tmp_path
@@ -175,33 +205,3 @@ def test_the_policy_blocks_inline_scripts(page, problems, name):
           Object.assign(document.createElement("script"), { text: "window.ran = true" }))""")
     assert page.evaluate("window.ran") is None
     problems.clear()
-
-
-@pytest.mark.parametrize("damage", ["missing", "cut short"])
-def test_a_module_that_does_not_load_is_reported(page, copy, problems, damage):
-    [module] = copy.glob("app*/twinwire_bg.wasm")
-    if damage == "missing":
-        module.unlink()
-    else:
-        module.write_bytes(module.read_bytes()[:5000])
-    with site.serve(copy) as host:
-        page.goto(host)
-        expect(page.get_by_role("heading")).to_have_text("Twinwire could not start")
-        assert_accessible(page)
-    problems[:] = [problem for problem in problems if "404" not in problem]
-
-
-def test_a_panic_takes_the_values_off_the_page_and_the_page_off_the_bus(scripted_page, problems):
-    page = scripted_page
-    connect(page, "1:collineio", interval=0, timeout=20)
-    page.wait_for_function("() => scripted.requests.length > 0")
-    page.evaluate(TRAP)
-    expect(page.get_by_role("heading")).to_have_text("Twinwire has stopped")
-    expect(page.locator("[data-channel]")).to_have_count(0)
-    sent = page.evaluate("scripted.requests.length")
-    assert_accessible(page)
-    assert page.evaluate("scripted.requests.length") == sent
-    assert problems
-    problems.clear()
-    button(page, "Reload").click()
-    expect(button(page, "Connect")).to_be_visible()

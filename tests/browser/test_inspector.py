@@ -65,7 +65,8 @@ def test_a_channel_leads_to_its_last_frames(serial_page, simulate):
     expect(page.locator(".last-frames")).to_contain_text("03 04 00 11 00 02 20 2C")
     button(page, "Show its frames in the inspector").click()
     expect(page.get_by_text("those of T-2")).to_be_visible()
-    assert all("T-2" in row for row in rows(page).all_inner_texts())
+    expect(rows(page).first).to_contain_text("T-2")
+    expect(rows(page).filter(has_not_text="T-2")).to_have_count(0)
 
 
 def test_listening_fills_the_panels_and_never_transmits(serial_page, simulate, adapter):

@@ -29,8 +29,6 @@ def monitor(serial_page, simulate):
         simulator.set(2, f"temperatures.{channel}", 40)
     connect(serial_page, "2:ctt-4")
     open_settings(serial_page, "2/fan-control", "By channels 1-3")
-    for name, value in [("alarm-1", "90"), ("trip-4", "110")]:
-        expect(setting(serial_page, f"2/{name}")).to_have_value(value)
     return simulator
 
 

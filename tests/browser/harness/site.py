@@ -5,12 +5,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from io import BytesIO
 from pathlib import Path
+from typing import BinaryIO
 
 
 class _QuietHandler(SimpleHTTPRequestHandler):
     def log_message(self, format: str, *args: object) -> None:
         pass
+
+    def send_head(self) -> BytesIO | BinaryIO | None:
+        # Dates count in whole seconds, so a site replaced within one would pass for unchanged.
+        del self.headers["If-Modified-Since"]
+        return super().send_head()
 
     def handle(self) -> None:
         # A page may close in the middle of a download.

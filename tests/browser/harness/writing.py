@@ -33,9 +33,12 @@ def setting(page: Page, name: str) -> Locator:
 
 
 def open_settings(page: Page, name: str, value: str) -> None:
-    """Opens the tab that holds the setting `name`, and waits until it shows `value`."""
-    panel(page, int(name.split("/")[0])).get_by_role("button", name="Settings").click()
+    """Opens the tab that holds the setting `name`, and waits until every field has been read."""
+    device = panel(page, int(name.split("/")[0]))
+    device.get_by_role("button", name="Settings").click()
     expect(setting(page, name)).to_have_value(value)
+    for field in device.locator("[data-setting]").all():
+        expect(field).not_to_have_value("")
 
 
 def review(page: Page) -> Locator:
