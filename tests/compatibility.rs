@@ -3,9 +3,9 @@
 
 use std::time::Duration;
 
-use twinwire::master::LinkTest;
 use twinwire::master::console::Input;
-use twinwire::profile::{DataType, Device, Entry, Library, Order, Raw};
+use twinwire::master::{Journal, LinkTest};
+use twinwire::profile::{Backup, DataType, Device, Entry, Library, Order, Raw, versioned};
 use twinwire::record::Shelf;
 
 #[test]
@@ -32,4 +32,24 @@ fn tuples_that_have_become_structs_keep_their_order() {
         ..LinkTest::default()
     };
     assert_eq!(test.latency_spread(), Some([short, middle, long]));
+}
+
+#[test]
+fn undo_and_backups_still_give_their_values_as_text() {
+    let monitor = Device::new(1, Library::default().get("ctt-4").unwrap());
+    let journal: Journal =
+        versioned::open(include_str!("samples/journal-v1.json"), Journal::VERSION).unwrap();
+    assert_eq!(
+        journal.undo(&monitor, false),
+        [("alarm-1".into(), "90".into())]
+    );
+
+    let backup = Backup::open(include_str!("samples/settings-v1.json")).unwrap();
+    let alarm = monitor.profile.find("alarm-1").unwrap();
+    assert!(
+        backup
+            .values_for(&monitor)
+            .unwrap()
+            .contains(&(alarm, "85".into()))
+    );
 }

@@ -6,18 +6,17 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::connection::{Connection, Reservation};
-use super::queue::{BusError, Pause, QueuedRequest, ResultSlot};
+use super::queue::{BusError, MIN_QUEUE_TIME, Pause, QueuedRequest, ResultSlot};
 use super::schedule::READ_ATTEMPTS;
 use super::{Exchange, Master, Output, WriteRecord};
 use crate::capture::{Piece, Transaction};
-use crate::profile::{Device, PointIndex};
+use crate::profile::{Device, PointIndex, Snapshot};
 use crate::protocol::checksum::pdu_of;
 use crate::protocol::{LineSettings, Protocol};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(1);
 /// Modbus over Serial Line V1.02, 2.4.1: time for every device to act on a broadcast.
 const BROADCAST_PAUSE: Duration = Duration::from_millis(200);
-const MIN_QUEUE_TIME: Duration = Duration::from_secs(15);
 
 /// The master, as its driver and its tasks share it.
 #[derive(Clone)]
@@ -55,7 +54,8 @@ impl SharedMaster {
             shared: self.clone(),
             connection: connection.number,
             protocol: connection.link.protocol(),
-            is_reserved: false,
+            claim: Claim::Shared,
+            take_overs: connection.take_overs,
         })
     }
 
@@ -63,13 +63,31 @@ impl SharedMaster {
     pub fn reserve(&self) -> Result<Bus, BusError> {
         let mut bus = self.share()?;
         bus.with_connection(&mut |connection| {
-            connection.cancel_requests(BusError::Reserved, &|_| true);
+            connection.cancel_requests(BusError::Reserved, &|request| !request.is_urgent);
             connection.reservation = Some(Reservation::default());
             Ok(())
         })?;
-        bus.is_reserved = true;
+        bus.claim = Claim::Reserved;
         Ok(bus)
     }
+
+    /// A handle whose requests go before all others, whoever has the bus.
+    pub(super) fn take_over(&self) -> Result<Bus, BusError> {
+        let mut bus = self.share()?;
+        if !self.borrow().writes_allowed() {
+            return Err(BusError::WritesOff);
+        }
+        bus.own(&mut self.borrow_mut())?.begin_urgent_task();
+        bus.claim = Claim::Urgent;
+        Ok(bus)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Claim {
+    Shared,
+    Reserved,
+    Urgent,
 }
 
 /// Belongs to one connection. Once that has ended, everything fails with `Disconnected`.
@@ -77,7 +95,9 @@ pub struct Bus {
     shared: SharedMaster,
     connection: u64,
     protocol: Protocol,
-    is_reserved: bool,
+    claim: Claim,
+    /// The connection's count when this handle was made.
+    take_overs: u64,
 }
 
 impl Bus {
@@ -104,6 +124,31 @@ impl Bus {
 
     pub fn channel(&self, unit: u8, point: PointIndex) -> super::Channel {
         self.shared.borrow().channel(unit, point, self.now())
+    }
+
+    pub(super) fn commanded(&self, device: &Device) -> Snapshot {
+        let master = self.shared.borrow();
+        (master.poller.readings(device))
+            .map_or_else(Snapshot::default, |readings| readings.commanded(self.now()))
+    }
+
+    pub(super) fn was_turned_on(&self, device: &Device, output: PointIndex) -> bool {
+        self.shared
+            .borrow()
+            .poller
+            .readings(device)
+            .is_some_and(|readings| readings.was_turned_on(output))
+    }
+
+    /// Whether an All off has begun since this handle was made.
+    pub(super) fn is_overruled(&self) -> bool {
+        let master = self.shared.borrow();
+        let connection = master
+            .connection
+            .as_ref()
+            .filter(|connection| connection.number == self.connection);
+        self.claim != Claim::Urgent
+            && connection.is_some_and(|connection| connection.take_overs != self.take_overs)
     }
 
     /// `frame` with the timing that the set-up gives its unit.
@@ -190,11 +235,27 @@ impl Bus {
     }
 
     pub async fn sleep(&self, time: Duration) -> Result<(), BusError> {
+        self.pause(time, false).await
+    }
+
+    /// Returns once no write is on the wire and no All off is ahead.
+    pub(super) async fn wait_for_writes(&self) -> Result<(), BusError> {
+        self.sleep(Duration::ZERO).await
+    }
+
+    /// A long wait for one device must not leave the others unwatched.
+    pub(super) async fn sleep_beside_polling(&self, time: Duration) -> Result<(), BusError> {
+        self.pause(time, true).await
+    }
+
+    async fn pause(&self, time: Duration, admits_polling: bool) -> Result<(), BusError> {
         let (result_slot, until) = (ResultSlot::default(), self.now() + time);
         {
             let mut master = self.shared.borrow_mut();
             self.own(&mut master)?.pauses.push(Pause {
                 until,
+                is_urgent: self.claim == Claim::Urgent,
+                admits_polling,
                 result_slot: result_slot.clone(),
             });
         }
@@ -231,14 +292,18 @@ impl Bus {
         exchange: Exchange,
         record: Option<WriteRecord>,
     ) -> Result<Transaction, BusError> {
+        if record.is_some() && self.is_overruled() {
+            return Err(BusError::Overruled);
+        }
         let result_slot = ResultSlot::default();
         let expires_at = self.now() + MIN_QUEUE_TIME.max(exchange.timeout * 8);
         self.with_connection(&mut |connection| {
             connection.admit(&exchange)?;
-            connection.queue.push_back(QueuedRequest {
+            connection.enqueue(QueuedRequest {
                 exchange: exchange.clone(),
                 record: record.clone(),
                 expires_at,
+                is_urgent: self.claim == Claim::Urgent,
                 result_slot: result_slot.clone(),
             });
             Ok(())
@@ -258,7 +323,7 @@ impl Bus {
             Connection {
                 reservation: Some(_),
                 ..
-            } if !self.is_reserved => Err(BusError::Reserved),
+            } if self.claim == Claim::Shared => Err(BusError::Reserved),
             connection => act(connection),
         }
     }
@@ -274,11 +339,14 @@ impl Bus {
 
 impl Drop for Bus {
     fn drop(&mut self) {
-        if self.is_reserved {
-            if let Ok(connection) = self.own(&mut self.shared.borrow_mut()) {
-                connection.reservation = None;
-            }
-            (self.shared.wake)();
+        if self.claim == Claim::Shared {
+            return;
         }
+        match self.own(&mut self.shared.borrow_mut()) {
+            Ok(connection) if self.claim == Claim::Urgent => connection.end_urgent_task(self.now()),
+            Ok(connection) => connection.reservation = None,
+            Err(_) => {}
+        }
+        (self.shared.wake)();
     }
 }

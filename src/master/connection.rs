@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::link::Link;
-use super::queue::{BusError, Pause, QueuedRequest, ResultSlot};
+use super::queue::{BusError, MIN_QUEUE_TIME, Pause, QueuedRequest, ResultSlot};
 use super::{Exchange, WriteRecord};
 use crate::capture::{Listener, Piece, PieceKind, Transaction};
 use crate::protocol::LineSettings;
@@ -39,6 +39,10 @@ pub(super) struct Connection {
     pub queue: VecDeque<QueuedRequest>,
     pub pauses: Vec<Pause>,
     pub reservation: Option<Reservation>,
+    /// How many All offs are under way. Meanwhile all other work waits, a reservation included.
+    urgent_tasks: u32,
+    /// How many there have been. A task that began before the latest may write no more.
+    pub take_overs: u64,
 }
 
 /// One task's sole use of the bus.
@@ -64,6 +68,8 @@ impl Connection {
             queue: VecDeque::new(),
             pauses: Vec::new(),
             reservation: None,
+            urgent_tasks: 0,
+            take_overs: 0,
         }
     }
 
@@ -93,9 +99,95 @@ impl Connection {
         }
     }
 
-    pub fn cancel_requests(&mut self, reason: BusError, which: &dyn Fn(&Exchange) -> bool) {
+    pub fn begin_urgent_task(&mut self) {
+        self.urgent_tasks += 1;
+        self.take_overs += 1;
+        let protocol = self.link.protocol();
+        self.cancel_requests(BusError::Overruled, &|request| {
+            !request.is_urgent && protocol.may_write(&request.exchange.frame)
+        });
+    }
+
+    pub fn end_urgent_task(&mut self, now: Duration) {
+        self.urgent_tasks -= 1;
+        for request in &mut self.queue {
+            request.expires_at = request.expires_at.max(now + MIN_QUEUE_TIME);
+        }
+    }
+
+    pub fn is_taken_over(&self) -> bool {
+        self.urgent_tasks > 0
+    }
+
+    /// The line that a task has asked for, in place of the set-up's.
+    pub fn reserved_line(&self) -> Option<LineSettings> {
+        self.reservation
+            .as_ref()?
+            .line
+            .filter(|_| !self.is_taken_over())
+    }
+
+    pub fn admits_polling(&self) -> bool {
+        let is_admitted = |is_urgent| {
+            self.pauses
+                .iter()
+                .any(|pause| pause.admits_polling && pause.is_urgent == is_urgent)
+        };
+        let is_free =
+            self.reservation.is_none() || (is_admitted(false) && self.reserved_line().is_none());
+        is_free && (!self.is_taken_over() || is_admitted(true))
+    }
+
+    pub fn enqueue(&mut self, request: QueuedRequest) {
+        let place = self
+            .queue
+            .partition_point(|waiting| waiting.is_urgent || !request.is_urgent);
+        self.queue.insert(place, request);
+    }
+
+    /// Drops the requests that must not be sent any more, and says whether the first may go.
+    pub fn tidy_queue(&mut self, now: Duration) -> bool {
+        let is_taken_over = self.is_taken_over();
+        let may_go = |request: &QueuedRequest| request.is_urgent || !is_taken_over;
+        self.queue
+            .retain(|request| !request.result_slot.is_abandoned());
+        while let Some(request) = self
+            .queue
+            .pop_front_if(|request| may_go(request) && request.expires_at <= now)
+        {
+            request.result_slot.fill(Err(BusError::NeverSilent));
+        }
+        self.queue.front().is_some_and(may_go)
+    }
+
+    /// Ends the pauses that are over, and returns when the next is.
+    /// None ends while a write is on the wire, so that its task goes on from the outcome.
+    pub fn end_pauses(&mut self, now: Duration) -> Option<Duration> {
+        if matches!(
+            self.sender,
+            Some(Sender::Task {
+                record: Some(_),
+                ..
+            })
+        ) {
+            return None;
+        }
+        let is_taken_over = self.is_taken_over();
+        let may_end = |pause: &Pause| pause.is_urgent || !is_taken_over;
+        let due = self
+            .pauses
+            .extract_if(.., |pause| may_end(pause) && pause.until <= now);
+        due.for_each(|pause| pause.result_slot.fill(Ok(None)));
+        self.pauses
+            .iter()
+            .filter(|pause| may_end(pause))
+            .map(|pause| pause.until)
+            .min()
+    }
+
+    pub fn cancel_requests(&mut self, reason: BusError, which: &dyn Fn(&QueuedRequest) -> bool) {
         for request in std::mem::take(&mut self.queue) {
-            if which(&request.exchange) {
+            if which(&request) {
                 request.result_slot.fill(Err(reason));
             } else {
                 self.queue.push_back(request);
@@ -105,7 +197,7 @@ impl Connection {
 
     /// Returns whether this made us yield to another master.
     pub fn hear_others(&mut self, transaction: &Transaction, now: Duration) -> bool {
-        let had_yielded = self.has_yielded;
+        let (had_yielded, is_taken_over) = (self.has_yielded, self.is_taken_over());
         for piece in &transaction.pieces {
             match (piece.kind, &mut self.reservation) {
                 (PieceKind::ForeignRequest, _) => {
@@ -116,7 +208,7 @@ impl Connection {
                     self.link.keep_quiet_until(now + OTHER_MASTER_PAUSE);
                 }
                 (PieceKind::LateReply { .. } | PieceKind::Reply, Some(reservation))
-                    if piece.checksum == Checksum::Ok =>
+                    if piece.checksum == Checksum::Ok && !is_taken_over =>
                 {
                     reservation.overheard.push(piece.clone())
                 }

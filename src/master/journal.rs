@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::refusal::Refusal;
 use crate::capture::spreadsheet::CsvRow;
 use crate::capture::{Outcome, Transaction};
-use crate::profile::Device;
+use crate::profile::{Change, Device, Kind, Raw, Sample, Snapshot, is_default};
 use crate::protocol::checksum::pdu_of;
 use crate::protocol::hex;
 
@@ -56,11 +56,64 @@ pub struct WrittenValue {
     pub new: String,
     /// For a setting, the old value as it would be typed to undo the change.
     pub undo: String,
+    /// The old value's registers, in hex.
+    #[serde(skip_serializing_if = "is_default")]
+    pub undo_raw: String,
+    /// The old value was on the wrong side of its partner.
+    #[serde(skip_serializing_if = "is_default")]
+    pub was_out_of_order: bool,
     pub verdict: Verdict,
     pub detail: String,
+    /// It was last read unchanged, but the device did not refuse it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub may_apply_later: bool,
 }
 
 impl WrittenValue {
+    /// With no verdict yet. `new_exponent` is given if the value's power of ten changes too.
+    pub(super) fn planned(
+        device: &Device,
+        change: &Change,
+        before: &Snapshot,
+        new_exponent: Option<Raw>,
+    ) -> Self {
+        let (index, point) = (change.point, device.point(change.point));
+        let mut value = Self {
+            point: point.id.clone(),
+            name: device.channel_name(index).into(),
+            new: "command".into(),
+            ..Self::default()
+        };
+        if point.kind != Kind::Command {
+            let old = before.sample(device, index).map(|old| Sample {
+                status: None,
+                ..old
+            });
+            let exponent = new_exponent.or_else(|| before.exponent(device, index));
+            value.new = device.exact_words(
+                index,
+                &Sample {
+                    exponent,
+                    ..change.raw.clone().into()
+                },
+            );
+            value.old = old
+                .as_ref()
+                .map_or("unknown".into(), |old| device.exact_words(index, old));
+            if let Some((old, bits)) = old
+                .zip(before.bits(device, index))
+                .filter(|_| point.kind == Kind::Setting)
+            {
+                (value.undo, value.undo_raw) = (device.entry_text(index, &old), bits.to_string());
+                value.was_out_of_order =
+                    (device.profile.ordered_pairs().into_iter()).any(|(lower, upper)| {
+                        [lower, upper].contains(&index) && !before.is_in_order(device, lower, upper)
+                    });
+            }
+        }
+        value
+    }
+
     pub fn outcome(&self) -> String {
         let separator = if self.detail.is_empty() { "" } else { ": " };
         format!("{}{separator}{}", self.verdict.words(), self.detail)
@@ -232,34 +285,5 @@ impl Journal {
             }
         }
         csv
-    }
-
-    /// The point ids and typed values that would take back the device's last change of settings.
-    pub fn undo(&self, device: &Device, simulated: bool) -> Vec<(String, String)> {
-        let can_undo = |value: &&WrittenValue| {
-            !value.undo.is_empty()
-                && !matches!(value.verdict, Verdict::Unchanged | Verdict::NotSent)
-        };
-        // A change of address is journalled under the unit that the device has left.
-        let moved_here = |value: &WrittenValue| {
-            let role = device
-                .profile
-                .find(&value.point)
-                .and_then(|index| device.point(index).communication);
-            role == Some(crate::profile::CommunicationRole::Unit)
-                && value.new == device.unit().to_string()
-        };
-        let last = self.writes.iter().rfind(|record| {
-            (record.unit == device.unit() || record.values.iter().any(moved_here))
-                && (record.profile.as_str(), record.simulated) == (device.profile.id(), simulated)
-                && record.values.iter().any(|value| can_undo(&value))
-        });
-        (self
-            .writes
-            .iter()
-            .filter(|record| last.is_some_and(|last| last.batch == record.batch)))
-        .flat_map(|record| record.values.iter().filter(can_undo))
-        .map(|value| (value.point.clone(), value.undo.clone()))
-        .collect()
     }
 }

@@ -149,8 +149,8 @@ impl Master {
             connection.writes_allowed = allowed && connection.obstacle().is_none();
             let protocol = connection.link.protocol();
             if !allowed {
-                connection.cancel_requests(BusError::WritesOff, &|exchange| {
-                    protocol.may_write(&exchange.frame)
+                connection.cancel_requests(BusError::WritesOff, &|request| {
+                    protocol.may_write(&request.exchange.frame)
                 });
             }
         }
@@ -236,11 +236,7 @@ impl Master {
                 .for_each(|transaction| self.conclude(transaction, now));
             return Some(now);
         }
-        let line = connection
-            .reservation
-            .as_ref()
-            .and_then(|reservation| reservation.line)
-            .unwrap_or(self.line);
+        let line = connection.reserved_line().unwrap_or(self.line);
         let is_idle = !connection.link.is_in_flight() && !connection.is_reopening;
         let is_settled = !connection.is_reopening && line == connection.link.line();
         if is_idle && !is_settled {
@@ -248,16 +244,8 @@ impl Master {
             self.outputs.push_back(Output::SetLine(line));
             return Some(now);
         }
-        if is_settled {
-            let due = connection.pauses.extract_if(.., |pause| pause.until <= now);
-            due.for_each(|pause| pause.result_slot.fill(Ok(None)));
-        }
-        let waking = connection
-            .pauses
-            .iter()
-            .map(|pause| pause.until)
-            .filter(|_| is_settled)
-            .min();
+        let waking = is_settled.then(|| connection.end_pauses(now)).flatten();
+        let rechecking = self.poller.request_rechecks(now);
         let receiving = connection
             .listener
             .as_ref()
@@ -265,33 +253,31 @@ impl Master {
         let sending = (is_idle && connection.obstacle().is_none())
             .then(|| self.send_next(now))
             .flatten();
-        [waking, receiving, sending].into_iter().flatten().min()
+        [waking, rechecking, receiving, sending]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     /// Tasks and polling take turns. Returns when to try again.
     fn send_next(&mut self, now: Duration) -> Option<Duration> {
         let connection = self.connection.as_mut()?;
-        connection
-            .queue
-            .retain(|request| !request.result_slot.is_abandoned());
-        while let Some(request) = connection
-            .queue
-            .pop_front_if(|request| request.expires_at <= now)
-        {
-            request.result_slot.fill(Err(BusError::NeverSilent));
-        }
-        let (link, request) = (&connection.link, connection.queue.front());
+        let has_request = connection.tidy_queue(now);
+        let (link, request) = (
+            &connection.link,
+            connection.queue.front().filter(|_| has_request),
+        );
         let request_at =
             request.map(|request| link.ready_at(&request.exchange).min(request.expires_at));
         // Each poll that such a unit missed would be outstanding too, and hold the task up again.
         let awaited = request
             .filter(|request| link.cleared_at(&request.exchange) > now)
             .map(|request| request.exchange.unit());
-        let poll = connection
-            .reservation
-            .is_none()
-            .then(|| self.poller.next(link, now, awaited))
-            .flatten();
+        // All off waits for no poll.
+        let poll = (connection.admits_polling()
+            && !request.is_some_and(|request| request.is_urgent))
+        .then(|| self.poller.next(link, now, awaited))
+        .flatten();
         let poll = poll.filter(|&NextRead { ready_at: at, .. }| {
             request_at.is_none_or(|request_at| {
                 at < request_at || (connection.task_went_last && at <= request_at.max(now))
@@ -349,8 +335,11 @@ impl Master {
             let observed = self
                 .poller
                 .observe(&transaction, now, connection.listener.is_some());
-            self.outputs
-                .extend(observed.map(|(unit, points)| Output::Values { unit, points }));
+            self.outputs.extend(
+                observed
+                    .into_iter()
+                    .map(|(unit, points)| Output::Values { unit, points }),
+            );
         }
         match connection.sender.take() {
             Some(Sender::Poller(unit)) => self.poller.handle_result(unit, &transaction, now),

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::Exchange;
 use super::exchange::Timing;
 use super::link::Link;
-use super::readings::{Channel, Readings};
+use super::readings::{Channel, Readings, SeenWrite};
 use super::refusal::Refusal;
 use super::schedule::{Contact, DueBlock, PollSchedule};
 use crate::capture::{Outcome, Transaction};
@@ -55,6 +55,51 @@ impl PolledDevice {
             profile.points().get(index).is_some_and(Point::is_live) && self.device.is_enabled(index)
         });
         self.schedule.plan(&self.device, &points);
+    }
+
+    fn observe(
+        &mut self,
+        transaction: &Transaction,
+        request: &[u8],
+        now: Duration,
+        is_listening: bool,
+    ) -> Vec<PointIndex> {
+        let Self {
+            device,
+            readings,
+            schedule,
+            ..
+        } = self;
+        let (request_pdu, is_answered) =
+            (pdu_of(request), transaction.outcome == Outcome::Answered);
+        let is_refused_outright =
+            Refusal::of(transaction).is_some_and(|refusal| !refusal.may_have_acted);
+        let mut points = Vec::new();
+        if transaction.framing.protocol().may_write(request) && !is_refused_outright {
+            let write = SeenWrite {
+                request_pdu,
+                is_acknowledged: is_answered,
+                is_listening,
+                at: now,
+            };
+            let reach = readings.record_write(device, write);
+            schedule.request(&reach.to_read_again);
+            points = reach.written;
+        }
+        let reply = transaction
+            .reply()
+            .filter(|reply| is_answered && reply.checksum == Checksum::Ok);
+        if let Some(entries) = reply.and_then(|reply| {
+            device
+                .profile
+                .entries_read(request_pdu, pdu_of(&reply.bytes))
+        }) {
+            points.extend(readings.record_read(device, &entries, now, !is_listening));
+            if is_listening {
+                schedule.contact = Contact::Answering;
+            }
+        }
+        points
     }
 }
 
@@ -237,55 +282,54 @@ impl Poller {
         }
     }
 
-    /// Takes values from any transaction, ours or overheard, and returns the points concerned.
+    /// Takes values from any transaction, ours or overheard, and returns each unit's points that
+    /// it concerns.
     pub fn observe(
         &mut self,
         transaction: &Transaction,
         now: Duration,
         is_listening: bool,
-    ) -> Option<(u8, Vec<PointIndex>)> {
+    ) -> Vec<(u8, Vec<PointIndex>)> {
+        let protocol = transaction.framing.protocol();
         let request = transaction
             .request()
-            .filter(|request| request.checksum == Checksum::Ok)?;
-        let (request, protocol) = (&request.bytes, transaction.framing.protocol());
-        let (unit, may_write) = (*request.first()?, protocol.may_write(request));
-        if unit == protocol.broadcast_unit() && may_write {
-            self.lose_contact();
-        }
-        let polled = self
-            .get_mut(unit)
-            .filter(|polled| polled.device.profile.file().protocol == protocol)?;
-        let PolledDevice {
-            device,
-            readings,
-            schedule,
-            ..
-        } = polled;
-        let is_answered = transaction.outcome == Outcome::Answered;
-        let mut points = Vec::new();
-        let is_refused_outright =
-            Refusal::of(transaction).is_some_and(|refusal| !refusal.may_have_acted);
-        if may_write && !is_refused_outright {
-            match device.profile.entries_written(pdu_of(request)) {
-                Some(entries) => points = readings.record_write(device, &entries, is_answered, now),
-                None => readings.forget_commanded(device),
-            }
-            schedule.request(&points);
-        }
-        let reply = transaction
-            .reply()
-            .filter(|reply| is_answered && reply.checksum == Checksum::Ok);
-        if let Some(entries) = reply.and_then(|reply| {
-            device
-                .profile
-                .entries_read(pdu_of(request), pdu_of(&reply.bytes))
-        }) {
-            points.extend(readings.record_read(device, &entries, now, !is_listening));
-            if is_listening {
-                schedule.contact = Contact::Answering;
+            .filter(|request| request.checksum == Checksum::Ok);
+        let Some(request) = request.map(|request| &request.bytes[..]) else {
+            return Vec::new();
+        };
+        let is_broadcast =
+            request.first() == Some(&protocol.broadcast_unit()) && protocol.may_write(request);
+        let is_addressed = |polled: &&mut PolledDevice| {
+            polled.device.profile.file().protocol == protocol
+                && (is_broadcast || request.first() == Some(&polled.device.unit()))
+        };
+        (self.devices.iter_mut().filter(is_addressed))
+            .map(|polled| {
+                (
+                    polled.device.unit(),
+                    polled.observe(transaction, request, now, is_listening),
+                )
+            })
+            .collect()
+    }
+
+    /// Asks for the reads that follow a write, and returns when more of them are due.
+    pub fn request_rechecks(&mut self, now: Duration) -> Option<Duration> {
+        for polled in &mut self.devices {
+            let points = polled.readings.take_rechecks(now);
+            if !points.is_empty() {
+                polled.schedule.request(&points);
             }
         }
-        Some((unit, points))
+        self.devices
+            .iter()
+            .filter_map(|polled| polled.readings.recheck_at())
+            .min()
+    }
+
+    pub fn readings(&self, device: &Device) -> Option<&Readings> {
+        let polled = self.get(device.unit())?;
+        (polled.device.profile.id() == device.profile.id()).then_some(&polled.readings)
     }
 
     fn get(&self, unit: u8) -> Option<&PolledDevice> {

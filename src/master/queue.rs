@@ -24,7 +24,12 @@ pub enum BusError {
     Reserved,
     #[error("the line never fell silent")]
     NeverSilent,
+    #[error("All off was pressed meanwhile")]
+    Overruled,
 }
+
+/// The least that a request is given to get on the wire.
+pub(super) const MIN_QUEUE_TIME: Duration = Duration::from_secs(15);
 
 /// A pause or a change of line ends with no transaction.
 pub(super) type RequestResult = Result<Option<Transaction>, BusError>;
@@ -68,10 +73,14 @@ pub(super) struct QueuedRequest {
     pub record: Option<WriteRecord>,
     /// A request that could not go out by then is dropped: sent later, it would be a surprise.
     pub expires_at: Duration,
+    pub is_urgent: bool,
     pub result_slot: ResultSlot,
 }
 
 pub(super) struct Pause {
     pub until: Duration,
+    pub is_urgent: bool,
+    /// Polling goes on meanwhile, even if the bus is reserved.
+    pub admits_polling: bool,
     pub result_slot: ResultSlot,
 }

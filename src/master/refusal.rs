@@ -2,7 +2,7 @@
 
 use crate::capture::{Outcome, Transaction};
 use crate::protocol::checksum::pdu_of;
-use crate::protocol::modbus::{exception, names};
+use crate::protocol::modbus::{Request, exception, names};
 use crate::protocol::{Protocol, hex};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -26,6 +26,12 @@ impl Refusal {
             .first()
             .copied()
             .filter(|_| transaction.framing.protocol() == Protocol::Modbus);
+        // Some devices check each register as they store it.
+        let request = transaction
+            .request()
+            .map(|request| Request::decode(pdu_of(&request.bytes)));
+        let may_be_half_done = code == Some(exception::ILLEGAL_VALUE)
+            && matches!(request, Some(Ok(Request::WriteRegisters { values, .. })) if values.len() > 1);
         Some(Self {
             reason: match code {
                 Some(code) => format!(
@@ -39,7 +45,8 @@ impl Refusal {
                 code,
                 Some(exception::ILLEGAL_ADDRESS | exception::ILLEGAL_VALUE)
             ),
-            may_have_acted: code.is_some_and(|code| !matches!(code, 1..=3 | exception::BUSY)),
+            may_have_acted: may_be_half_done
+                || code.is_some_and(|code| !matches!(code, 1..=3 | exception::BUSY)),
         })
     }
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use thiserror::Error;
 
 use super::versioned::{self, OpenError};
-use super::{Device, EntryError, Kind, PointIndex, Snapshot, parse_number};
+use super::{Device, Draft, Drafts, EntryError, Kind, PointIndex, SavedValue, Snapshot};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Backup {
@@ -27,6 +27,36 @@ pub struct SavedSetting {
     pub value: String,
     #[serde(default)]
     pub unit: String,
+    /// Its registers in hex. They count only while they still read as `value`, which may be edited.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub raw: String,
+}
+
+/// A backup beside what the device holds.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Comparison {
+    pub differences: Vec<Difference>,
+    /// Every value of the file, since the device may change again before the restore.
+    drafts: Drafts,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Difference {
+    pub point: PointIndex,
+    pub present: String,
+    pub saved: String,
+}
+
+impl Comparison {
+    pub fn compared(&self) -> usize {
+        self.drafts.len()
+    }
+
+    pub fn to_restore(&self, device: &Device, includes_communication: bool) -> Drafts {
+        let mut drafts = self.drafts.clone();
+        drafts.retain(|&index, _| includes_communication || !device.sets_communication(index));
+        drafts
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Error)]
@@ -50,10 +80,9 @@ impl Backup {
                 id: point.id.clone(),
                 name: point.name.clone(),
                 value: device.entry_text(index, &sample),
-                unit: device
-                    .conversion(index, sample.exponent.as_ref())
-                    .ok()?
-                    .unit,
+                unit: (device.conversion(index, sample.exponent.as_ref()))
+                    .map_or(point.unit.clone(), |conversion| conversion.unit),
+                raw: snapshot.bits(device, index)?.to_string(),
             })
         };
         Self {
@@ -71,18 +100,27 @@ impl Backup {
         Ok(versioned::open(json, Self::VERSION)?)
     }
 
-    /// Each saved value with its point. A value out of range is left for its field to refuse,
-    /// because a device may hold what we would not write.
+    #[deprecated = "use `drafts_for`, which keeps each value's bits"]
     pub fn values_for(&self, device: &Device) -> Result<Vec<(PointIndex, String)>, BackupError> {
+        let drafts = self.drafts_for(device)?.into_iter();
+        Ok(drafts.map(|(index, draft)| (index, draft.text())).collect())
+    }
+
+    /// A value out of range is left for the review to refuse, so that the rest can be compared.
+    pub fn drafts_for(&self, device: &Device) -> Result<Drafts, BackupError> {
         if self.profile != device.profile.id() {
             return Err(BackupError::OtherModel {
                 saved: self.model.clone(),
                 device: device.profile.name().into(),
             });
         }
-        let mut values: Vec<(PointIndex, String)> = Vec::new();
+        let mut drafts = Drafts::new();
         for SavedSetting {
-            id, value, unit, ..
+            id,
+            value,
+            unit,
+            raw,
+            ..
         } in &self.settings
         {
             let damaged = |fault: &str| BackupError::Damaged(format!("“{id}” {fault}"));
@@ -91,14 +129,15 @@ impl Backup {
                 .find(id)
                 .filter(|&index| device.point(index).kind == Kind::Setting);
             let index = index.ok_or_else(|| damaged("is no setting of this device"))?;
-            let is_legible = match device.entry(index, value, None) {
-                Err(EntryError::Empty) => device.point(index).data_type == super::DataType::Text,
-                Err(EntryError::NotANumber(_) | EntryError::NotAChoice(_)) => {
-                    parse_number(value).is_ok()
-                }
-                _ => true,
-            };
-            if values.iter().any(|(known, _)| *known == index) {
+            let saved = SavedValue::new(device, index, value, raw);
+            // The earliest files have a float that is no number as `NaN` or `inf`, without its bits.
+            let is_legible = saved.bits.is_some()
+                || value.parse::<f64>().is_ok()
+                || !matches!(
+                    device.saved_entry(index, value, None),
+                    Err(EntryError::Empty | EntryError::NotANumber(_) | EntryError::NotAChoice(_))
+                );
+            if drafts.insert(index, Draft::Saved(saved)).is_some() {
                 return Err(damaged("appears twice"));
             } else if !is_legible {
                 return Err(damaged(&format!("has the value “{value}”")));
@@ -108,12 +147,41 @@ impl Backup {
             {
                 return Err(damaged(&format!("is in “{unit}”, which is not its unit")));
             }
-            values.push((index, value.clone()));
         }
-        if values.is_empty() {
+        if drafts.is_empty() {
             return Err(BackupError::Damaged("it lists no settings".into()));
         }
-        Ok(values)
+        Ok(drafts)
+    }
+}
+
+impl Comparison {
+    /// `present` holds the device's settings.
+    pub fn new(device: &Device, drafts: Drafts, present: &Snapshot) -> Self {
+        let difference = |(&point, draft): (&PointIndex, &Draft)| {
+            let (sample, held) = (present.sample(device, point)?, present.bits(device, point)?);
+            let edit = device
+                .edit(point, draft, present, sample.exponent.clone())
+                .ok();
+            let saved_bits = edit.map(|edit| edit.bits);
+            let mut difference = Difference {
+                point,
+                present: device.entry_text(point, &sample),
+                saved: draft.text(),
+            };
+            if let Some(saved) = saved_bits
+                .as_ref()
+                .filter(|_| difference.present == difference.saved)
+            {
+                difference.present += &format!(" (raw {held})");
+                difference.saved += &format!(" (raw {saved})");
+            }
+            (saved_bits != Some(held)).then_some(difference)
+        };
+        Self {
+            differences: drafts.iter().filter_map(difference).collect(),
+            drafts,
+        }
     }
 }
 

@@ -40,6 +40,11 @@ impl Entries {
         )
     }
 
+    /// The bits of each entry that are given.
+    pub(super) fn mask(&self) -> u16 {
+        self.only_bit.map_or(u16::MAX, |bit| 1 << bit)
+    }
+
     pub fn range(&self) -> AddressRange {
         AddressRange {
             start: self.start,
@@ -175,6 +180,40 @@ impl Profile {
                 _ => None,
             },
         }
+    }
+
+    /// The entries that a request would change, also where it does not say to what.
+    pub(crate) fn range_written(&self, request_pdu: &[u8]) -> Option<(Source, AddressRange)> {
+        let is_modbus = self.file().protocol == Protocol::Modbus;
+        match modbus::Request::decode(request_pdu) {
+            Ok(modbus::Request::MaskWrite { address, .. }) if is_modbus => Some((
+                Source::Holding,
+                AddressRange {
+                    start: address,
+                    count: 1,
+                },
+            )),
+            _ => self
+                .entries_written(request_pdu)
+                .map(|entries| (entries.source, entries.range())),
+        }
+    }
+
+    /// The points of which a request would change any bit.
+    pub(crate) fn points_written(&self, request_pdu: &[u8]) -> Vec<PointIndex> {
+        let mask = self
+            .entries_written(request_pdu)
+            .map_or(u16::MAX, |entries| entries.mask());
+        let overlapping = self
+            .range_written(request_pdu)
+            .map(|(source, range)| self.points_overlapping(source, range));
+        let is_hit = |&index: &PointIndex| {
+            self.points()[index]
+                .value_mask()
+                .iter()
+                .any(|own| own & mask != 0)
+        };
+        overlapping.into_iter().flatten().filter(is_hit).collect()
     }
 
     /// A device with a bit word may leave out its empty upper bytes.

@@ -1,8 +1,6 @@
-//! From what the user types to the raw value that will be written.
+//! Between a raw value and the text of its field.
 
-use thiserror::Error;
-
-use super::{Conversion, DataType, Device, Integer, Point, PointIndex, Raw, Sample, format_number};
+use super::{Conversion, DataType, Device, EntryError, Point, PointIndex, Raw, Reading, Sample};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct EnteredValue {
@@ -13,66 +11,36 @@ pub struct EnteredValue {
     pub is_rounded: bool,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Error)]
-pub enum EntryError {
-    #[error("Enter a value.")]
-    Empty,
-    #[error("“{0}” is not a number.")]
-    NotANumber(String),
-    #[error(
-        "“{0}” could be a decimal or a number of thousands. Write it without the separator, or with fewer decimals."
-    )]
-    Ambiguous(String),
-    #[error("Must be from {min} to {max}.")]
-    OutOfRange { min: String, max: String },
-    #[error("“{0}” is not one of the choices.")]
-    NotAChoice(String),
-    #[error("Use at most {0} plain ASCII characters.")]
-    Text(usize),
-    #[error("Cannot be set: {0}.")]
-    Unavailable(String),
-}
-
-/// A decimal number with a point or a comma. Exponents, infinity and the like are typing slips.
-pub fn parse_number(text: &str) -> Result<f64, EntryError> {
-    let text = text.trim();
-    let plain = text.replace(',', ".").replace('−', "-");
-    let digits = plain.strip_prefix(['-', '+']).unwrap_or(&plain);
-    let is_decimal = digits
-        .bytes()
-        .all(|byte| byte.is_ascii_digit() || byte == b'.');
-    match plain.parse::<f64>() {
-        Ok(number) if is_decimal && number.is_finite() => Ok(number),
-        _ if text.is_empty() => Err(EntryError::Empty),
-        _ => Err(EntryError::NotANumber(text.into())),
-    }
-}
-
 impl Point {
-    /// The values to pick from, if the point takes no others.
+    /// The values to pick from, if the point takes no others. No two have the same label.
     pub fn choices(&self) -> Vec<(i128, String)> {
-        if self.is_digital() {
-            let label =
-                |raw, plain: &str| self.label(&Raw::Integer(raw)).unwrap_or(plain).to_owned();
-            return vec![(0, label(0, "Off")), (1, label(1, "On"))];
-        }
         // One label, or labels beside limits, mark special values on an ordinary scale.
         let limits_exceed_labels = match (self.min, self.max) {
             (Some(min), Some(max)) => max - min >= self.labels.len() as f64,
             (min, max) => min.or(max).is_some(),
         };
-        if self.labels.len() < 2 || limits_exceed_labels {
-            return Vec::new();
-        }
-        self.labels
-            .iter()
-            .map(|(raw, label)| (raw.0, label.clone()))
-            .collect()
+        let label = |raw, plain| (raw, self.label(&Raw::Integer(raw)).unwrap_or(plain).trim());
+        let labelled = match self.is_digital() {
+            true => vec![label(0, "Off"), label(1, "On")],
+            false if self.labels.len() < 2 || limits_exceed_labels => Vec::new(),
+            false => self.labels.keys().map(|raw| label(raw.0, "")).collect(),
+        };
+        let mut sorted: Vec<&str> = labelled.iter().map(|&(_, label)| label).collect();
+        sorted.sort_unstable();
+        let distinct = |&(raw, label): &(i128, &str)| {
+            let is_shared =
+                sorted.get(sorted.partition_point(|other| *other < label) + 1) == Some(&label);
+            match is_shared || label.is_empty() {
+                true => (raw, format!("{label} ({raw})").trim_start().into()),
+                false => (raw, label.into()),
+            }
+        };
+        labelled.iter().map(distinct).collect()
     }
 }
 
 impl Device {
-    /// Reads `typed` in real units. A choice is given by its label.
+    /// Reads `typed` in real units. A choice is given by its label, to the letter.
     pub fn entry(
         &self,
         index: PointIndex,
@@ -80,52 +48,165 @@ impl Device {
         exponent: Option<&Raw>,
     ) -> Result<EnteredValue, EntryError> {
         let (point, typed) = (self.point(index), typed.trim());
-        let choices = point.choices();
-        let (raw, is_rounded) = if typed.is_empty() {
-            return Err(EntryError::Empty);
-        } else if point.data_type == DataType::Text {
-            (text_entry(point, typed)?, false)
-        } else if choices.is_empty() {
-            let conversion = self
-                .conversion(index, exponent)
-                .map_err(EntryError::Unavailable)?;
-            number_entry(point, &conversion, typed)?
-        } else {
-            let chosen = choices
-                .iter()
-                .find(|(_, label)| label.eq_ignore_ascii_case(typed));
-            let (raw, _) = chosen.ok_or_else(|| EntryError::NotAChoice(typed.into()))?;
-            (Raw::Integer(*raw), false)
-        };
+        let (raw, is_rounded) = self.read_text(index, typed, exponent)?;
+        self.check_limits(index, &raw, exponent)?;
+        if point.choices().is_empty() && point.data_type != DataType::Text {
+            let conversion = self.number_conversion(index, exponent)?;
+            let (number, digits) = (conversion.read(typed)?, conversion.without_unit(typed));
+            if !conversion.allows(point, number) {
+                return Err(conversion.out_of_range(point));
+            } else if looks_like_thousands(digits) && conversion.allows(point, number * 1000.0) {
+                return Err(EntryError::Ambiguous(digits.into()));
+            }
+        }
         let sample = Sample {
             exponent: exponent.cloned(),
             ..raw.clone().into()
         };
         Ok(EnteredValue {
             raw,
-            text: self.unscaled_reading(index, &sample).to_string(),
+            text: self.exact_words(index, &sample),
             is_rounded,
         })
     }
 
-    /// The text that `entry` would turn back into this sample, for filling a field.
-    pub fn entry_text(&self, index: PointIndex, sample: &Sample) -> String {
-        let point = self.point(index);
-        let choice =
-            (point.choices().into_iter()).find(|(raw, _)| Some(*raw) == sample.raw.integer());
-        let conversion = self.conversion(index, sample.exponent.as_ref());
-        match (choice, &sample.raw, conversion) {
-            (Some((_, label)), ..) => label,
-            (_, Raw::Integer(raw), Ok(conversion)) if !conversion.is_identity() => {
-                format_number(conversion.apply(*raw as f64), conversion.decimals())
+    /// Reads a text that a file or the journal has kept, whatever the limits. It may have been
+    /// edited, so `1.500` is a decimal only where we could have written it so.
+    pub(super) fn saved_entry(
+        &self,
+        index: PointIndex,
+        text: &str,
+        exponent: Option<&Raw>,
+    ) -> Result<Raw, EntryError> {
+        let (point, text) = (self.point(index), text.trim());
+        let raw = match (self.read_text(index, text, exponent), text.parse::<i128>()) {
+            (Err(EntryError::Empty), _) if point.data_type == DataType::Text => {
+                Raw::Text(String::new())
             }
-            (_, Raw::Float(raw), Ok(conversion)) if point.data_type == DataType::F32 => {
+            (Err(EntryError::NotAChoice(_)), Ok(code)) if point.raw_limits().contains(&code) => {
+                Raw::Integer(code)
+            }
+            (read, _) => read.map(|(raw, _)| raw)?,
+        };
+        let sample = Sample {
+            exponent: exponent.cloned(),
+            ..raw.clone().into()
+        };
+        match looks_like_thousands(text) && self.entry_text(index, &sample) != text {
+            true => self.entry(index, text, exponent).map(|entered| entered.raw),
+            false => Ok(raw),
+        }
+    }
+
+    /// The raw value, and whether the text lay between two. Only the type's own limits are kept.
+    fn read_text(
+        &self,
+        index: PointIndex,
+        text: &str,
+        exponent: Option<&Raw>,
+    ) -> Result<(Raw, bool), EntryError> {
+        let (point, choices) = (self.point(index), self.point(index).choices());
+        if text.is_empty() {
+            Err(EntryError::Empty)
+        } else if point.data_type == DataType::Text {
+            check_text(point, text).map(|()| (Raw::Text(text.into()), false))
+        } else if choices.is_empty() {
+            self.number_conversion(index, exponent)?
+                .nearest(point, text)
+        } else {
+            let chosen = choices.iter().find(|(_, label)| label == text);
+            let (raw, _) = chosen.ok_or_else(|| EntryError::NotAChoice(text.into()))?;
+            Ok((Raw::Integer(*raw), false))
+        }
+    }
+
+    /// Whether the type, the profile's limits and its choices all allow `raw`.
+    pub(crate) fn check_limits(
+        &self,
+        index: PointIndex,
+        raw: &Raw,
+        exponent: Option<&Raw>,
+    ) -> Result<(), EntryError> {
+        let point = self.point(index);
+        let is_text = point.data_type == DataType::Text;
+        let number = match raw {
+            Raw::Text(text) if is_text => return check_text(point, text),
+            Raw::Float(float) if point.data_type.is_float() => *float,
+            Raw::Integer(integer) if !is_text && !point.data_type.is_float() => *integer as f64,
+            _ => {
+                return Err(EntryError::Unavailable(format!(
+                    "{raw} is not of type {}",
+                    point.data_type.name()
+                )));
+            }
+        };
+        let (choices, conversion) = (point.choices(), self.number_conversion(index, exponent)?);
+        if !choices.is_empty()
+            && !choices
+                .iter()
+                .any(|(choice, _)| Some(*choice) == raw.integer())
+        {
+            return Err(EntryError::NotAChoice(raw.to_string()));
+        }
+        let fits = raw
+            .integer()
+            .is_none_or(|raw| point.raw_limits().contains(&raw));
+        match fits && conversion.allows(point, conversion.apply(number)) {
+            true => Ok(()),
+            false => Err(conversion.out_of_range(point)),
+        }
+    }
+
+    fn number_conversion(
+        &self,
+        index: PointIndex,
+        exponent: Option<&Raw>,
+    ) -> Result<Conversion, EntryError> {
+        self.conversion(index, exponent)
+            .map_err(EntryError::Unavailable)
+    }
+
+    /// The text that `entry` would turn back into this sample, for filling a field. It has more
+    /// decimals than the profile shows where those would hide a step.
+    pub fn entry_text(&self, index: PointIndex, sample: &Sample) -> String {
+        let (point, choices) = (self.point(index), self.point(index).choices());
+        if let Some(raw) = sample.raw.integer().filter(|_| !choices.is_empty()) {
+            let is_label = |text: &str| choices.iter().any(|(_, label)| label == text);
+            return match choices.iter().find(|(choice, _)| *choice == raw) {
+                Some((_, label)) => label.clone(),
+                None if is_label(&raw.to_string()) => format!("code {raw}"),
+                None => raw.to_string(),
+            };
+        }
+        match (
+            &sample.raw,
+            self.conversion(index, sample.exponent.as_ref()),
+        ) {
+            (_, Err(_)) => String::new(),
+            (Raw::Integer(raw), Ok(conversion)) if !conversion.is_identity() => {
+                conversion.exact_text(*raw as f64)
+            }
+            (Raw::Float(raw), Ok(conversion)) if point.data_type == DataType::F32 => {
                 (conversion.apply(*raw) as f32).to_string()
             }
-            (_, Raw::Float(raw), Ok(conversion)) => conversion.apply(*raw).to_string(),
-            (_, _, Err(_)) => String::new(),
-            (_, raw, _) => raw.to_string(),
+            (Raw::Float(raw), Ok(conversion)) => conversion.apply(*raw).to_string(),
+            (raw, _) => raw.to_string(),
         }
+    }
+
+    /// The reading with every decimal that tells it from its neighbours, for a review or a verdict.
+    pub(crate) fn exact_words(&self, index: PointIndex, sample: &Sample) -> String {
+        let mut reading = self.unscaled_reading(index, sample);
+        if let Reading::Value(value) = &mut reading {
+            let exact = self.entry_text(index, sample);
+            let is_plain_number = self.point(index).label(&sample.raw).is_none();
+            if is_plain_number
+                && matches!((value.text.parse::<f64>(), exact.parse::<f64>()), (Ok(shown), Ok(exact)) if shown != exact)
+            {
+                value.text = exact;
+            }
+        }
+        reading.to_string()
     }
 
     pub fn default_entry_text(&self, index: PointIndex) -> Option<String> {
@@ -136,68 +217,12 @@ impl Device {
     }
 }
 
-fn text_entry(point: &Point, typed: &str) -> Result<Raw, EntryError> {
+fn check_text(point: &Point, text: &str) -> Result<(), EntryError> {
     let room = usize::from(point.length) * 2;
-    if typed.len() > room || !typed.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
-        return Err(EntryError::Text(room));
+    match text.len() <= room && text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        true => Ok(()),
+        false => Err(EntryError::Text(room)),
     }
-    Ok(Raw::Text(typed.into()))
-}
-
-fn number_entry(
-    point: &Point,
-    conversion: &Conversion,
-    typed: &str,
-) -> Result<(Raw, bool), EntryError> {
-    let typed = typed
-        .strip_suffix(conversion.unit.as_str())
-        .unwrap_or(typed)
-        .trim_end();
-    let exact = (typed.parse::<Integer>().ok()).filter(|_| conversion.is_identity());
-    let number = exact.map_or_else(|| parse_number(typed), |exact| Ok(exact.0 as f64))?;
-    let (min, max) = conversion.limits(point);
-    let slack = conversion.scale.abs() * 1e-6;
-    let is_within = |number: f64| (min - slack..=max + slack).contains(&number);
-    let out_of_range = || {
-        let shown = |limit: f64| match point.data_type.is_float() && limit.abs() > 1e15 {
-            true => format!("{limit:.1e}"),
-            false if point.data_type.is_float() => limit.to_string(),
-            false => format_number(limit, conversion.decimals()),
-        };
-        let max = format!("{} {}", shown(max), conversion.unit)
-            .trim_end()
-            .into();
-        EntryError::OutOfRange {
-            min: shown(min),
-            max,
-        }
-    };
-    if !is_within(number) {
-        return Err(out_of_range());
-    }
-    let steps = (number - conversion.offset) / conversion.scale;
-    match point.data_type {
-        DataType::F32 => return Ok((Raw::Float((steps as f32).into()), false)),
-        DataType::F64 => return Ok((Raw::Float(steps), false)),
-        _ => {}
-    }
-    if conversion.decimals() < 3 && looks_like_thousands(typed) && is_within(number * 1000.0) {
-        return Err(EntryError::Ambiguous(typed.into()));
-    }
-    // A tie goes towards zero, the lesser action on an output: half of 0-255 is 127.
-    let nearest = (steps.abs() - 0.5 - 1e-6).ceil().copysign(steps);
-    let nearest = match conversion.apply(nearest) {
-        stepped if is_within(stepped) => nearest,
-        _ => nearest + (steps - nearest).signum(),
-    };
-    let raw = exact.map_or(nearest as i128, |exact| exact.0);
-    if !point.raw_limits().contains(&raw) || !is_within(conversion.apply(nearest)) {
-        return Err(out_of_range());
-    }
-    Ok((
-        Raw::Integer(raw),
-        exact.is_none() && (steps - nearest).abs() > 1e-6,
-    ))
 }
 
 fn looks_like_thousands(typed: &str) -> bool {
@@ -207,22 +232,4 @@ fn looks_like_thousands(typed: &str) -> bool {
         .is_some_and(|(whole, fraction)| {
             fraction.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0')
         })
-}
-
-impl Conversion {
-    /// The lowest and highest real values that both the profile and the type allow.
-    pub fn limits(&self, point: &Point) -> (f64, f64) {
-        let (low, high) = match point.data_type {
-            DataType::F32 | DataType::F64 => (f32::MIN.into(), f32::MAX.into()),
-            _ => (
-                *point.raw_limits().start() as f64,
-                *point.raw_limits().end() as f64,
-            ),
-        };
-        let (first, second) = (self.apply(low), self.apply(high));
-        (
-            first.min(second).max(self.min.unwrap_or(f64::MIN)),
-            first.max(second).min(self.max.unwrap_or(f64::MAX)),
-        )
-    }
 }

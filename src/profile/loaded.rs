@@ -19,6 +19,8 @@ pub struct Profile {
     families: Vec<usize>,
     by_id: BTreeMap<String, PointIndex>,
     by_address: Vec<PointIndex>,
+    /// In entries.
+    longest_point: u16,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Error)]
@@ -58,6 +60,11 @@ impl Profile {
         by_address
             .sort_unstable_by_key(|&index| (points[index].table, points[index].range(), index));
         let profile = Self {
+            longest_point: points
+                .iter()
+                .map(|point| point.range().count)
+                .max()
+                .unwrap_or(0),
             file,
             points,
             families,
@@ -124,6 +131,26 @@ impl Profile {
             .filter(move |&index| range.contains(self.points[index].range()))
     }
 
+    /// The points that have any entry in `range`, in order of address.
+    pub(crate) fn points_overlapping(
+        &self,
+        source: Source,
+        range: AddressRange,
+    ) -> impl Iterator<Item = PointIndex> {
+        let start = range
+            .start
+            .saturating_sub(self.longest_point.saturating_sub(1));
+        let first = (self.by_address).partition_point(|&index| {
+            (self.points[index].table, self.points[index].address.0) < (source, start)
+        });
+        let is_before_end =
+            move |point: &Point| point.table == source && u32::from(point.address.0) < range.end();
+        (self.by_address[first..].iter().copied())
+            .take_while(move |&index| is_before_end(&self.points[index]))
+            .filter(move |&index| self.points[index].function.is_none())
+            .filter(move |&index| self.points[index].range().end() > range.start.into())
+    }
+
     pub(crate) fn qualifiers_of(&self, index: PointIndex) -> Qualifiers {
         let point = &self.points[index];
         Qualifiers {
@@ -174,12 +201,22 @@ fn expand(family: &Point) -> Vec<Point> {
             below,
             valid_if,
             operates,
+            excludes,
             ..
         } = &mut point;
         [id, name, exponent_from, detail_of, same_as, below]
             .into_iter()
             .chain(valid_if.iter_mut().map(|condition| &mut condition.point))
-            .chain(operates.iter_mut().flat_map(|operates| &mut operates.watch))
+            .chain(
+                operates
+                    .iter_mut()
+                    .flat_map(|operates| operates.watch.iter_mut().chain([&mut operates.relay])),
+            )
+            .chain(
+                excludes
+                    .iter_mut()
+                    .flat_map(|rule| rule.channels.iter_mut().chain(&mut rule.from)),
+            )
             .for_each(|text| *text = text.replace("{n}", &number));
         point
     };

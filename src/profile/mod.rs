@@ -1,7 +1,10 @@
 //! What a device's registers mean: load, validate, convert, plan reads and writes.
 
 mod backup;
+mod bits;
 mod device;
+mod draft;
+mod draft_preview;
 mod entries;
 mod entry;
 mod format;
@@ -10,38 +13,48 @@ mod integer;
 mod library;
 mod link;
 mod loaded;
+mod plan_error;
 mod point;
 mod raw;
 mod read_plan;
 mod reading;
+mod relays;
 mod setup;
 mod snapshot;
+mod typed_number;
 mod validate;
 pub mod versioned;
 mod whole_number;
 mod write_plan;
 
-pub use backup::{Backup, BackupError, SavedSetting};
+pub use backup::{Backup, BackupError, Comparison, Difference, SavedSetting};
+pub(crate) use bits::Bits;
 pub use device::{ChannelValue, Device};
+pub use draft::{Change, Draft, Drafts, SavedValue};
+pub(crate) use draft::{Edit, drafts_of};
+pub use draft_preview::DraftPreview;
 pub use entries::Entries;
-pub use entry::{EnteredValue, EntryError, parse_number};
+pub use entry::EnteredValue;
 pub use format::{Limits, ProfileFile, Recognition, TextProbe, Units, WriteFunction};
 pub use integer::{Address, Integer};
 pub use library::Library;
 pub use link::percent_decode;
 pub(crate) use loaded::Qualifiers;
 pub use loaded::{PointIndex, Profile, ProfileError};
+pub use plan_error::PlanError;
 pub use point::{
-    CommunicationRole, Condition, Kind, Mode, Operates, Point, RawRule, Repeat, Source,
+    CommunicationRole, Condition, Exclusion, Kind, Mode, Operates, Point, RawRule, Repeat, Source,
 };
 pub use raw::{ByteOrder, DataType, Raw};
 pub use read_plan::Block;
 pub use reading::{Conversion, Reading, Sample, Value, format_number, significant};
+pub use relays::{Danger, Effect};
 pub use setup::{ChannelSetup, DeviceSetup, Scaling, Setup};
 pub use snapshot::Snapshot;
+pub use typed_number::{EntryError, parse_number};
 pub use validate::Problem;
 pub(crate) use whole_number::whole_number_in;
-pub use write_plan::{Change, PlanError, WriteStep};
+pub use write_plan::WriteStep;
 
 /// Of a timeout or a pause, in a profile and in a set-up alike.
 pub(crate) const MAX_TIMEOUT_MS: u32 = 60_000;
@@ -52,6 +65,6 @@ pub type Order = ByteOrder;
 pub type Entry = EnteredValue;
 
 /// Keeps what goes without saying out of saved files.
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }

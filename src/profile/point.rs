@@ -98,6 +98,8 @@ pub struct Point {
     #[serde(default, skip_serializing_if = "is_default")]
     pub operates: Option<Operates>,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub excludes: Vec<Exclusion>,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub communication: Option<CommunicationRole>,
     /// What a command writes.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -223,6 +225,21 @@ pub struct Operates {
     /// is at or over it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub releases: bool,
+    /// Taking a channel from this threshold is a danger, whatever the channel reads.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub protects: bool,
+    /// How long the relay may take to follow.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub delay_ms: u32,
+}
+
+/// While its setting holds the raw value `when`, the relays in `from` ignore `channels`.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Exclusion {
+    pub when: Integer,
+    pub channels: Vec<String>,
+    pub from: Vec<String>,
 }
 
 /// A speed's labels are its baud rates, parity's are None, Even and Odd, stop bits' are 1 and 2.
@@ -253,8 +270,8 @@ impl Point {
         self.data_type == DataType::Bool || (self.bit.is_some() && self.bits.is_none())
     }
 
-    pub(super) fn is_part_of_word(&self) -> bool {
-        self.bit.is_some() || self.table.holds_bits()
+    pub(crate) fn is_writable(&self) -> bool {
+        matches!(self.kind, Kind::Setting | Kind::Output | Kind::Command)
     }
 
     pub fn is_readable(&self) -> bool {

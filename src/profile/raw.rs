@@ -25,6 +25,14 @@ impl Raw {
         }
     }
 
+    /// Like `==`, but a NaN is the same as a NaN.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        self == other
+            || [self, other]
+                .iter()
+                .all(|raw| raw.number().is_some_and(f64::is_nan))
+    }
+
     pub fn number(&self) -> Option<f64> {
         match self {
             Self::Integer(integer) => Some(*integer as f64),
@@ -219,7 +227,7 @@ impl Point {
             Raw::Integer(integer) => Some(*integer),
         };
         if let Some(field) = field {
-            // A plain 8-bit value owns its register, so its sign fills the upper byte.
+            // The sign of a plain 8-bit value fills the upper byte.
             let BitField { shift, width } = if self.bit.is_some() {
                 self.field()
             } else {
@@ -238,6 +246,14 @@ impl Point {
         {
             *register = word;
         }
+    }
+
+    /// The bits of the value, in each of its registers.
+    pub(super) fn field_in_registers(&self) -> Vec<u16> {
+        let BitField { shift, width } = self.field();
+        let bytes = (mask(width) << shift).to_be_bytes();
+        let len = 2 * usize::from(self.data_type.registers());
+        self.reorder(&bytes_to_registers(&bytes[bytes.len() - len..]))
     }
 
     /// The whole numbers that the point can hold.

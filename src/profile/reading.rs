@@ -91,7 +91,11 @@ impl Conversion {
 
     /// Enough to show one step, unless the profile says otherwise.
     pub fn decimals(&self) -> u8 {
-        (self.decimals).unwrap_or_else(|| decimals_of(self.scale).max(decimals_of(self.offset)))
+        (self.decimals).unwrap_or_else(|| self.step_decimals())
+    }
+
+    pub(super) fn step_decimals(&self) -> u8 {
+        decimals_of(self.scale).max(decimals_of(self.offset))
     }
 
     fn text(&self, point: &Point, raw: &Raw) -> String {

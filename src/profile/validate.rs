@@ -263,7 +263,7 @@ fn value_rules(point: &Point) -> Vec<Rule> {
 }
 
 fn write_rules(file: &ProfileFile, point: &Point) -> Vec<Rule> {
-    let writes = matches!(point.kind, Kind::Setting | Kind::Output | Kind::Command);
+    let writes = point.is_writable();
     let all_labels = |is_valid: fn(&str) -> bool| {
         point.labels.len() > 1 && point.labels.values().all(|label| is_valid(label))
     };
@@ -315,6 +315,17 @@ fn write_rules(file: &ProfileFile, point: &Point) -> Vec<Rule> {
             "only a setting can change communication",
         ),
         rule(
+            point
+                .excludes
+                .iter()
+                .all(|rule| is_whole && fits(rule.when)),
+            "what a setting excludes depends on a whole value that fits its type",
+        ),
+        rule(
+            point.excludes.is_empty() || point.is_readable(),
+            "a point that excludes channels must be readable",
+        ),
+        rule(
             has_line_labels,
             "label speeds with their baud rates, parity with None, Even and Odd, and stop bits with 1 and 2",
         ),
@@ -334,6 +345,12 @@ fn reference_problem(profile: &Profile, point: &Point) -> Option<String> {
     .filter(|id| !id.is_empty())
     .chain(point.valid_if.iter().map(|condition| &condition.point))
     .chain(operated)
+    .chain(
+        point
+            .excludes
+            .iter()
+            .flat_map(|rule| rule.channels.iter().chain(&rule.from)),
+    )
     .find_map(
         |id| match profile.find(id).map(|index| &profile.points()[index]) {
             None => Some(format!("no point has the id “{id}”")),

@@ -1,9 +1,11 @@
 """Driving a CollineIO's outputs, which cannot be read back."""
 
+import json
+
 import pytest
 from playwright.sync_api import expect
 
-from harness import assert_accessible, screenshots
+from harness import assert_accessible, screenshots, wait_until
 from harness.product import button, connect, expect_channel
 from harness.writing import framed, panel, write_switch, writes
 
@@ -75,6 +77,72 @@ def test_all_off_stops_a_scan_that_has_the_bus(serial_page, adapter, board):
     button(page, "All off").click()
     expect_channel(page, "1/ao-4", "0.00 V")
     assert writes(adapter)[0] == framed("01 0F 0000 0010 02 0000")
+
+
+def test_all_off_goes_next_while_a_slow_write_has_the_bus(serial_page, adapter, board):
+    page = serial_page
+    board.set(1, "reply-delay", 400)
+    write_switch(page).check()
+    page.get_by_label("New value for AO_1").fill("10")
+    button(page, "Set AO_1").click()
+    wait_until(lambda: writes(adapter))
+    button(page, "All off").click()
+    expect_channel(page, "1/ao-4", "0.00 V")
+    expect_channel(page, "1/ao-1", "0.00 V")
+    assert writes(adapter)[:3] == [
+        framed(body) for body in ["01 06 0001 00FF", "01 0F 0000 0010 02 0000", "01 06 0001 0000"]
+    ]
+    expect(button(page, "Dismiss")).to_have_count(0)
+
+
+def test_a_failure_stays_on_every_view_until_it_is_dismissed(serial_page, adapter, board):
+    page, failure = serial_page, serial_page.get_by_text("Some outputs may still be on")
+    write_switch(page).check()
+    adapter.on_request = lambda request: request[1] != 0x0F
+    button(page, "All off").click()
+    expect(failure).to_contain_text("DO8 Off: outcome unknown")
+    set_analog(page, "AO_1", "10")
+    expect(panel(page, 1)).to_contain_text("AO_1 10.00 V: acknowledged")
+    expect(failure).to_be_in_viewport()
+    assert_accessible(page)
+    screenshots(page, "failure")
+    page.get_by_role("link", name="Trends").click()
+    expect(failure).to_contain_text("Unit 1")
+    button(page, "Dismiss").click()
+    page.get_by_role("link", name="Devices").click()
+    expect(button(page, "All off")).to_be_visible()
+    expect(failure).to_have_count(0)
+
+
+def test_a_write_only_bit_is_written_with_what_was_read_or_stated(serial_page, simulate, adapter):
+    page, bank = serial_page, simulate("--line", "115200", "1:bank")
+    bank.set(1, "holding.0", 3)
+    bank.set(1, "holding.1", 0)
+    word = {"table": "holding", "address": 0, "type": "u16"}
+    blind = {**word, "kind": "output", "write_only": True, "bit": 7}
+    points = [
+        {**word, "id": "run", "name": "Run enable", "kind": "setting", "bit": 0},
+        {**blind, "id": "reset", "name": "Fault reset"},
+        {**blind, "id": "horn", "name": "Horn", "address": 1},
+        {**word, "id": "status", "name": "Status", "bit": 1},
+    ]
+    profile = {"version": 1, "id": "drive", "name": "Drive", "points": points}
+    stored = json.dumps({"version": 1, "profiles": [profile]})
+    page.goto("/licences.txt")
+    page.evaluate("stored => localStorage.setItem('twinwire.profiles', stored)", stored)
+    connect(page, "1:drive")
+    write_switch(page).check()
+    button(page, "Turn Fault reset on").click()
+    expect_channel(page, "1/reset", "On")
+    expect(button(page, "Turn Horn on")).to_be_disabled()
+    page.get_by_label("Horn", exact=True).select_option("On")
+    expect(button(page, "Set it")).to_be_disabled()
+    assert_accessible(page)
+    screenshots(page, "unnamed-bits")
+    page.get_by_label("Write 0 to the register's other bits").check()
+    button(page, "Set it").click()
+    expect_channel(page, "1/horn", "On")
+    assert writes(adapter) == [framed("01 06 0000 0083"), framed("01 06 0001 0080")]
 
 
 def test_an_echo_is_no_acknowledgement(serial_page, adapter, board):

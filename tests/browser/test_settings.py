@@ -47,6 +47,7 @@ def test_nothing_is_written_until_writes_are_allowed_on_this_connection(
     page = serial_page
     edit(page, alarm_1="80")
     review(page)
+    page.get_by_label("I have checked this").check()
     expect(button(page, "Write")).to_be_disabled()
     expect(button(page, "Reset the maxima")).to_be_disabled()
     # The master must refuse even if the view lets a click through.
@@ -96,12 +97,14 @@ def test_changes_go_in_a_valid_order_and_can_be_undone(serial_page, adapter, mon
     box = review(page)
     assert box.locator("code").all_inner_texts() == expected
     expect(box).to_contain_text("compare one threshold with the front panel")
+    expect(button(page, "Write")).to_be_disabled()
     assert writes(adapter) == []
     assert outcomes(write(page)) == ["changed"] * 5
     assert writes(adapter) == expected
     assert (monitor.get(2, "alarms.1"), monitor.get(2, "trips.2")) == ("150", "60")
 
     button(page, "Undo the last change").click()
+    expect(button(page, "Write")).to_be_enabled()
     assert outcomes(write(page)) == ["changed"] * 5
     assert (monitor.get(2, "alarms.1"), monitor.get(2, "trips.2")) == ("90", "110")
     expect(setting(page, "2/fan-control")).to_have_value("By channels 1-3")
@@ -121,7 +124,8 @@ def test_bad_input_is_refused_beside_its_field_and_edits_outlast_polling(
         field.fill(text)
         expect(field).to_have_accessible_description(re.compile(reason))
         button(page, "Review changes").click()
-        expect(panel(page, 2)).to_contain_text("ALARM 1 needs mending first")
+        refusal = panel(page, 2).get_by_text("Nothing was written: ALARM 1")
+        expect(refusal).to_contain_text(reason)
     field.fill("84,6")
     expect(panel(page, 2)).to_contain_text("Will write 85 °C")
     monitor.set(2, "alarms.1", 70)
@@ -136,6 +140,7 @@ def test_a_double_click_does_not_carry_on_to_what_appears_under_it(serial_page, 
     write_switch(page).check()
     edit(page, alarm_1="85")
     review(page)
+    page.get_by_label("I have checked this").check()
     button(page, "Write").dispatch_event("click", {"detail": 2})
     button(page, "Cancel").click()
     expect(setting(page, "2/alarm-1")).to_be_enabled()
@@ -160,6 +165,7 @@ def test_a_threshold_that_would_trip_must_be_accepted_first(serial_page, monitor
     write_switch(page).check()
     edit(page, alarm_1="30", trip_1="40")
     expect(review(page)).to_contain_text("TRIP 1 at 40 °C will operate the TRIP relay at once")
+    page.get_by_label("I have checked this").check()
     expect(button(page, "Write")).to_be_disabled()
     assert_accessible(page)
     screenshots(page, "review")
@@ -167,6 +173,28 @@ def test_a_threshold_that_would_trip_must_be_accepted_first(serial_page, monitor
     write(page)
     panel(page, 2).get_by_role("button", name="Channels").click()
     expect_channel(page, "2/relay-trip", "energised")
+
+
+def test_a_danger_that_came_after_the_tick_stops_the_write(serial_page, adapter, monitor):
+    page = serial_page
+    write_switch(page).check()
+    edit(page, alarm_1="30", alarm_2="50")
+    review(page)
+    page.get_by_label("I have checked this").check()
+    page.get_by_label("I understand").check()
+    monitor.set(2, "temperatures.1", 20)
+    monitor.set(2, "temperatures.2", 55)
+    button(page, "Write").click()
+    expect(panel(page, 2)).to_contain_text("Nothing was written: the effect on the relays")
+    expect(review(page)).to_contain_text("Temperature 2 is 55 °C now")
+    assert writes(adapter) == []
+
+
+def test_an_edit_is_compared_with_the_device_and_not_with_the_page(serial_page, monitor):
+    monitor.set(2, "trips.1", 200)
+    serial_page.get_by_label("One value for all TRIP thresholds").fill("110")
+    button(serial_page, "Apply to all TRIP thresholds").click()
+    expect(review(serial_page).get_by_role("row").nth(1)).to_have_text("TRIP 1200 °C110 °C")
 
 
 @pytest.mark.parametrize(
@@ -204,6 +232,7 @@ def test_a_failure_half_way_is_accounted_for(serial_page, adapter, monitor, mish
         adapter.plug()
     panel(page, 2).get_by_role("button", name="Channels").click()
     expect_channel(page, "2/temp-1", "40")
+    expect(button(page, "Dismiss")).to_have_count(int("not sent" in expected))
     assert writes(adapter) == frames[: 3 - expected.count("not sent")]
 
 

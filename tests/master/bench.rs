@@ -152,10 +152,19 @@ impl Bench {
     pub fn task_with<T>(
         &mut self,
         task: impl AsyncFnOnce(&Bus) -> T,
-        mut meanwhile: impl FnMut(&mut Self),
+        meanwhile: impl FnMut(&mut Self),
     ) -> T {
         let bus = self.master.reserve().unwrap();
-        let mut future = pin!(task(&bus));
+        self.finish(task(&bus), meanwhile)
+    }
+
+    /// The same for work that has its own way to the bus.
+    pub fn finish<T>(
+        &mut self,
+        work: impl Future<Output = T>,
+        mut meanwhile: impl FnMut(&mut Self),
+    ) -> T {
+        let mut future = pin!(work);
         let mut result = None;
         self.run_until(Duration::from_secs(7200), |bench| {
             meanwhile(bench);

@@ -2,6 +2,8 @@
 
 use twinwire::master::{Journal, Verdict};
 use twinwire::profile::{Backup, BackupError, versioned};
+use twinwire::protocol::hex;
+use twinwire::simulator::Ctt;
 
 use crate::bench::Bench;
 use crate::writes::{monitor, write};
@@ -13,13 +15,11 @@ fn the_last_change_can_be_undone() {
     let (mut bench, monitor) = monitor();
     write(&mut bench, &[("fan-on", "95")]);
     write(&mut bench, &[("alarm-1", "150"), ("trip-1", "160")]);
-    let undo = bench.journal.undo(&bench.device(1), false);
-    let typed: Vec<_> = undo
-        .iter()
-        .map(|(id, text)| (id.as_str(), text.as_str()))
-        .collect();
-    assert_eq!(typed, [("trip-1", "110"), ("alarm-1", "90")]);
-    assert!(write(&mut bench, &typed).is_success());
+    let undo = bench.review_undo();
+    assert_eq!(
+        bench.press_write(undo).unwrap().in_words(),
+        "ALARM 1 90 °C, TRIP 1 110 °C: changed: read back."
+    );
     assert_eq!(
         (
             monitor.borrow().alarms[0],
@@ -28,17 +28,56 @@ fn the_last_change_can_be_undone() {
         ),
         (90, 110, 95)
     );
-    assert!(bench.journal.undo(&bench.device(1), true).is_empty());
+    assert!(bench.journal.undo_drafts(&bench.device(1), true).is_empty());
+}
+
+fn ctt_4() -> Bench {
+    let mut bench = Bench::new("devices=1:ctt-4");
+    bench.wire.add(Ctt::four(1)).borrow_mut().alarms[0] = 85;
+    bench
 }
 
 #[test]
-fn a_journal_in_format_1_opens_whole() {
-    let json = include_str!("../samples/journal-v1.json");
-    let journal: Journal = versioned::open(json, Journal::VERSION).unwrap();
-    assert_eq!(journal.writes[0].values[0].verdict, Verdict::Changed);
+fn a_journal_in_format_1_opens_whole_and_can_be_undone() {
+    for (json, verdict, old) in [
+        (
+            include_str!("../samples/journal-v1.json"),
+            Verdict::Changed,
+            90,
+        ),
+        (
+            include_str!("../samples/journal-v1-raw.json"),
+            Verdict::Unchanged,
+            110,
+        ),
+    ] {
+        let mut bench = ctt_4();
+        bench.journal = versioned::open(json, Journal::VERSION).unwrap();
+        assert_eq!(bench.journal.writes[0].values[0].verdict, verdict);
+        assert_eq!(
+            serde_json::to_value(&bench.journal).unwrap(),
+            serde_json::from_str::<serde_json::Value>(json).unwrap()
+        );
+        assert_eq!(
+            bench.review_undo().unwrap().steps[0].frame[..9],
+            [1, 0x10, 3, 0, 0, 1, 2, 0, old]
+        );
+    }
+}
+
+#[test]
+fn a_backup_with_raw_values_restores_them() {
+    let review = ctt_4()
+        .review_restore(include_str!("../samples/settings-v1-raw.json"))
+        .unwrap();
+    let frames: Vec<_> = review
+        .steps
+        .iter()
+        .map(|step| hex::spaced(&step.frame[..9]))
+        .collect();
     assert_eq!(
-        serde_json::to_value(&journal).unwrap(),
-        serde_json::from_str::<serde_json::Value>(json).unwrap()
+        frames,
+        ["01 10 02 72 00 01 02 00 14", "01 10 03 00 00 01 02 FF FB"]
     );
 }
 
@@ -61,32 +100,21 @@ fn settings_saved_from_one_device_restore_to_another() {
     let (mut bench, old) = monitor();
     old.borrow_mut().alarms[7] = -3;
     old.borrow_mut().fan_control = 2;
-    let device = bench.device(1);
-    let snapshot = bench
-        .task(async |bus| bus.read(&device, &device.settings()).await)
-        .unwrap();
-    let json = versioned::to_json(&Backup::new(
-        &device,
-        &snapshot,
-        "2026-01-01T00:00:00Z".into(),
-        false,
-    ));
+    let json = bench.save_backup();
     let (mut bench, new) = monitor();
-    let values = Backup::open(&json).unwrap().values_for(&device).unwrap();
-    let typed: Vec<_> = values
-        .iter()
-        .map(|(index, text)| (device.point(*index).id.as_str(), text.as_str()))
-        .collect();
+    let comparison = bench.compare(&json);
     assert_eq!(
-        (typed.len(), write(&mut bench, &typed).values.len()),
+        (comparison.compared(), comparison.differences.len()),
         (20, 2)
     );
+    let review = bench.review_restore(&json);
+    assert_eq!(bench.press_write(review).unwrap().values.len(), 2);
     assert_eq!((new.borrow().alarms[7], new.borrow().fan_control), (-3, 2));
 }
 
 fn open(json: &str, profile: &str) -> Result<usize, BackupError> {
     let device = Bench::new(&format!("devices=1:{profile}")).device(1);
-    Ok(Backup::open(json)?.values_for(&device)?.len())
+    Ok(Backup::open(json)?.drafts_for(&device)?.len())
 }
 
 #[test]

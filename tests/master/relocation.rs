@@ -1,7 +1,9 @@
 use twinwire::master::{ReviewError, Verdict, Whereabouts};
-use twinwire::simulator::{Ctt, Handle, MrDi16};
+use twinwire::protocol::modbus::Table;
+use twinwire::simulator::{Ctt, Handle, MrDi16, RegisterBank};
 
 use crate::bench::{Bench, line};
+use crate::plant::{Plant, plant};
 use crate::writes::{review, verdicts, write};
 
 fn module(others: &str) -> (Bench, Handle<MrDi16>) {
@@ -97,4 +99,82 @@ fn the_new_address_must_be_free_and_neighbours_are_named() {
     assert!(warnings[0].starts_with("CTT-8 (unit 2) will stay at 38400 8N1"));
     assert!(bench.sent_writes().is_empty());
     bench.await_good(2, "temp-1");
+}
+
+#[test]
+fn a_like_device_that_ignores_unknown_addresses_is_found_at_the_new_one() {
+    let address = r#"{"id": "unit", "name": "Unit", "kind": "setting", "communication": "unit", "table": "holding", "address": 256, "type": "u16"}"#;
+    let (mut bench, first) = plant(address, &[]);
+    first.borrow_mut().bank.set(Table::Holding, 256, &[1]);
+    let second = Plant::attach(
+        &mut bench,
+        RegisterBank::new(2).with(Table::Holding, 256, &[2]),
+    );
+    second.borrow_mut().ignores_unknown = true;
+    assert!(matches!(
+        bench.review_typed(&[("unit", "2")]),
+        Err(ReviewError::AddressTaken(_))
+    ));
+    // Also one that comes on between the review and the write.
+    second.borrow_mut().bank.link.powered = false;
+    let review = bench.review_typed(&[("unit", "2")]);
+    assert!(review.is_ok());
+    second.borrow_mut().bank.link.powered = true;
+    assert!(matches!(
+        bench.press_write(review),
+        Err(ReviewError::AddressTaken(_))
+    ));
+    assert!(bench.sent_writes().is_empty());
+}
+
+#[test]
+fn stop_bits_alone_prove_no_move() {
+    let (mut bench, module) = module("");
+    module.borrow_mut().needs_power_cycle = true;
+    let review = bench.review_typed(&[("stop-bits", "2")]).unwrap();
+    let relocation = review.relocation.unwrap();
+    assert!(!relocation.announcement().contains("Nothing"));
+    // A real receiver looks only at the first stop bit.
+    let ignore_stop_bits = |bench: &mut Bench| module.borrow_mut().link.line = bench.wire.line();
+    let report = bench
+        .task_with(async |bus| review.write(bus).await, ignore_stop_bits)
+        .unwrap();
+    assert_eq!(report.whereabouts, Some(Whereabouts::AnswersAtBoth));
+    assert!(
+        relocation
+            .describe(Whereabouts::AnswersAtBoth)
+            .contains("may need a power cycle")
+    );
+}
+
+#[test]
+fn a_device_that_could_not_be_looked_for_is_not_called_lost() {
+    let (mut bench, _) = module("");
+    let review = bench.review_typed(&[("unit-address", "5")]).unwrap();
+    let unplug = |bench: &mut Bench| {
+        if !bench.sent_writes().is_empty() {
+            bench.unplug();
+        }
+    };
+    let report = bench
+        .task_with(async |bus| review.write(bus).await, unplug)
+        .unwrap();
+    assert_eq!(
+        (report.whereabouts, verdicts(&report)),
+        (Some(Whereabouts::Unknown), vec![Verdict::Unknown])
+    );
+}
+
+#[test]
+fn a_word_that_holds_the_address_is_a_move_too() {
+    let place = r#""kind": "setting", "table": "holding", "address": 0, "type": "u16""#;
+    let points = format!(
+        r#"{{"id": "word", "name": "Word", {place}}}, {{"id": "unit", "name": "Unit", "communication": "unit", "bit": 0, "bits": 8, {place}}}"#
+    );
+    let (mut bench, _) = plant(&points, &[1]);
+    bench.wire.add(Ctt::four(2));
+    assert!(matches!(
+        bench.review_typed(&[("word", "2")]),
+        Err(ReviewError::AddressTaken(_))
+    ));
 }

@@ -1,85 +1,84 @@
-//! Which changes share a request, and in what order the requests go.
+//! Which edits share a request.
 
-use super::{Change, PlanError};
-use crate::profile::{Device, PointIndex, Sample, Snapshot, Source, WriteFunction};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use crate::profile::{Device, Edit, PlanError, PointIndex, Source, WriteFunction};
 use crate::protocol::Protocol;
-use crate::protocol::modbus::AddressRange;
-use crate::protocol::modbus::MAX_WRITE_COILS;
+use crate::protocol::modbus::{AddressRange, MAX_WRITE_COILS};
 
-/// Changes that go in one request.
+/// Communication goes last and whole, for the device may stop listening at once.
+const COMMUNICATION: usize = usize::MAX;
+
+/// Of two settings, the one that must be written first.
+#[derive(Clone, Copy)]
+pub(super) struct Precedence {
+    pub first: PointIndex,
+    pub second: PointIndex,
+}
+
+/// Edits that go in one request.
 pub(super) struct WriteBatch {
     round: usize,
     pub source: Source,
     pub range: AddressRange,
-    pub changes: Vec<Change>,
+    pub edits: Vec<Edit>,
+}
+
+impl WriteBatch {
+    pub fn has(&self, point: PointIndex) -> bool {
+        self.edits.iter().any(|edit| edit.point == point)
+    }
+
+    pub fn is_communication(&self) -> bool {
+        self.round == COMMUNICATION
+    }
+}
+
+/// The two of a pair never share a request, since a device may check each register as it comes.
+fn rounds(precedences: &[Precedence]) -> BTreeMap<PointIndex, usize> {
+    let mut rounds = BTreeMap::new();
+    for _ in precedences {
+        for pair in precedences {
+            let after_first = rounds.get(&pair.first).map_or(1, |round| round + 1);
+            let round = rounds.entry(pair.second).or_default();
+            *round = after_first.max(*round);
+        }
+    }
+    rounds
 }
 
 impl Device {
-    /// Of a pair that both change, the upper goes first if it rises and last if it falls. The two
-    /// never share a request, since a device may check each register as it comes.
-    fn rounds(&self, changes: &[Change], present: &Snapshot) -> Vec<usize> {
-        let place = |index| changes.iter().position(|change| change.point == index);
-        let precedence = |(lower, upper): (PointIndex, PointIndex)| {
-            let (low, high) = (place(lower)?, place(upper)?);
-            let old = present.sample(self, upper)?;
-            let new = Sample {
-                raw: changes[high].raw.clone(),
-                ..old.clone()
-            };
-            Some(
-                if self.number_of(upper, &new) > self.number_of(upper, &old) {
-                    (high, low)
-                } else {
-                    (low, high)
-                },
-            )
-        };
-        let precedences: Vec<_> = self
-            .profile
-            .ordered_pairs()
-            .into_iter()
-            .filter_map(precedence)
-            .collect();
-        let mut rounds = vec![0; changes.len()];
-        for _ in &precedences {
-            for &(first, second) in &precedences {
-                rounds[second] = rounds[second].max(rounds[first] + 1);
-            }
-        }
-        rounds
-    }
-
+    /// In order of precedence and address. Without `joins_neighbours`, only edits of the same
+    /// registers, and those of communication, share a request.
     pub(super) fn batches(
         &self,
-        changes: &[Change],
-        present: &Snapshot,
+        edits: &[Edit],
+        precedences: &[Precedence],
+        joins_neighbours: bool,
     ) -> Result<Vec<WriteBatch>, PlanError> {
-        // Communication goes last and whole, for the device may stop listening at once.
-        const COMMUNICATION: usize = usize::MAX;
-        let single = |(change, round): (&Change, usize)| {
-            let point = self.point(change.point);
+        let rounds = rounds(precedences);
+        let single = |edit: &Edit| {
+            let point = self.point(edit.point);
             WriteBatch {
-                round: if point.communication.is_some() {
-                    COMMUNICATION
-                } else {
-                    round
+                round: match self.sets_communication(edit.point) {
+                    true => COMMUNICATION,
+                    false => rounds.get(&edit.point).copied().unwrap_or(0),
                 },
                 source: point.table,
-                range: self.span(point.table, &[change.point]),
-                changes: vec![change.clone()],
+                range: self.write_span(edit.point),
+                edits: vec![edit.clone()],
             }
         };
-        let mut singles: Vec<WriteBatch> = changes
-            .iter()
-            .zip(self.rounds(changes, present))
-            .map(single)
-            .collect();
+        let mut singles: Vec<WriteBatch> = edits.iter().map(single).collect();
         singles.sort_unstable_by_key(|batch| {
+            let AddressRange { start, count } = batch.range;
             (
                 batch.round,
                 batch.source,
-                batch.range,
-                batch.changes[0].point,
+                start,
+                Reverse(count),
+                batch.edits[0].point,
             )
         });
         let file = self.profile.file();
@@ -88,7 +87,8 @@ impl Device {
         let mut batches: Vec<WriteBatch> = Vec::new();
         for next in singles {
             let last = batches.last_mut().filter(|last| last.round == next.round);
-            let Some(last) = last.filter(|_| !self.writes_single_bit(next.changes[0].point)) else {
+            let Some(last) = last.filter(|last| !self.goes_alone(last) && !self.goes_alone(&next))
+            else {
                 batches.push(next);
                 continue;
             };
@@ -102,14 +102,16 @@ impl Device {
             } else {
                 file.limits.write_registers
             };
-            let is_communication = next.round == COMMUNICATION;
-            let adjoins = u32::from(next.range.start) <= last.range.end()
-                || (is_communication && self.bridges(last, &next));
+            let is_communication = next.is_communication();
+            let adjoins = match is_communication {
+                true => self.bridges(last, &next),
+                false => joins_neighbours && u32::from(next.range.start) <= last.range.end(),
+            };
             let fits =
                 last.range.contains(next.range) || (merges && adjoins && count <= limit.into());
             if fits && last.source == next.source {
                 last.range.count = count as u16;
-                last.changes.extend(next.changes);
+                last.edits.extend(next.edits);
             } else if is_communication {
                 return Err(PlanError::Scattered);
             } else {
@@ -117,6 +119,11 @@ impl Device {
             }
         }
         Ok(batches)
+    }
+
+    fn goes_alone(&self, batch: &WriteBatch) -> bool {
+        let index = batch.edits[0].point;
+        self.writes_single_bit(index) || self.point(index).function.is_some()
     }
 
     /// Whether only communication settings, which are rewritten as just read, lie between the two.

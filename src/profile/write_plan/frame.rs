@@ -1,15 +1,19 @@
-//! A batch of changes in the function that the device takes.
+//! A batch of edits in the function that the device takes.
 
-use super::Change;
 use super::batches::WriteBatch;
-use crate::profile::{Device, Raw, Snapshot, WriteFunction};
+use crate::profile::{Device, Edit, Raw, Snapshot, WriteFunction};
 use crate::protocol::checksum::with_crc;
 use crate::protocol::modbus::{self, pack_bits};
 use crate::protocol::{Protocol, myio};
 
 impl Device {
     pub(super) fn write_frame(&self, batch: &WriteBatch, state: &Snapshot) -> Vec<u8> {
-        let (Change { point: index, raw }, range) = (&batch.changes[0], batch.range);
+        let (
+            Edit {
+                point: index, bits, ..
+            },
+            range,
+        ) = (&batch.edits[0], batch.range);
         let (point, file) = (self.point(*index), self.profile.file());
         let values = state.values(batch.source, range);
         if let Some(function) = point.function {
@@ -17,11 +21,11 @@ impl Device {
         }
         if file.protocol == Protocol::MyIo {
             let register = range.start as u8;
-            return match (raw, point.bit.filter(|_| point.is_digital())) {
-                (Raw::Text(text), _) => myio::Request::WriteText {
-                    register,
-                    text: text.clone(),
-                },
+            return match (
+                self.raw_of(*index, bits),
+                point.bit.filter(|_| point.is_digital()),
+            ) {
+                (Raw::Text(text), _) => myio::Request::WriteText { register, text },
                 (_, Some(bit)) => myio::Request::WriteBit {
                     register,
                     bit,

@@ -1,16 +1,19 @@
 //! A device's channels, in the groups of its profile.
 
+use std::collections::BTreeSet;
+
 use leptos::prelude::*;
 
 use super::detail::ChannelDetail;
-use super::outputs::{OutputBar, Outputs, StateAll};
+use super::outputs::{OutputBar, StateAll};
 use super::tile::{Gauge, Lamp};
 use crate::profile::{Device, Kind, PointIndex};
 use crate::ui::session::use_session;
+use crate::ui::settings::{DirectWrites, Editor};
 use crate::ui::widgets::{grouped, paged};
 
 #[component]
-pub fn Channels(device: Memo<Device>) -> impl IntoView {
+pub fn Channels(device: Memo<Device>, editor: Editor) -> impl IntoView {
     let session = use_session();
     let unit = device.read_untracked().unit();
     let tiles = Memo::new(move |_| {
@@ -34,7 +37,7 @@ pub fn Channels(device: Memo<Device>) -> impl IntoView {
         session.command(&|master| master.set_shown(unit, points.clone()));
     });
     on_cleanup(move || session.command(&|master| master.set_shown(unit, Vec::new())));
-    let outputs = Outputs::new(session, device);
+    let outputs = DirectWrites::new(editor, device);
     let has_outputs = device
         .read_untracked()
         .profile
@@ -60,19 +63,18 @@ fn Group(
     device: Memo<Device>,
     name: String,
     points: Vec<PointIndex>,
-    outputs: Outputs,
+    outputs: DirectWrites,
 ) -> impl IntoView {
     let session = use_session();
     let fixed = device.get_untracked();
     let (lamps, gauges): (Vec<_>, Vec<_>) = points
         .iter()
         .partition(|&&index| fixed.point(index).is_digital());
-    let mut banks: Vec<Vec<PointIndex>> =
-        (lamps.iter().filter(|&&index| fixed.point(index).write_only))
-            .map(|&index| fixed.written_together(index))
-            .collect();
-    banks.retain(|bank| bank.len() > 1);
-    banks.dedup();
+    let banks: BTreeSet<Vec<PointIndex>> = (points.iter())
+        .filter(|&&index| fixed.point(index).kind == Kind::Output)
+        .map(|&index| fixed.to_state_with(index))
+        .filter(|bank| !bank.is_empty())
+        .collect();
     let mut doubts: Vec<(&str, Vec<&str>)> = Vec::new();
     for point in points
         .iter()

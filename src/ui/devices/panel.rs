@@ -9,7 +9,7 @@ use super::options::Options;
 use crate::master::{BusError, Contact};
 use crate::profile::{Device, Kind};
 use crate::ui::session::use_session;
-use crate::ui::settings::{CHANNELS_TAB, Editor, SETTINGS_TAB, SettingsTab};
+use crate::ui::settings::{CHANNELS_TAB, Editor, PanelFailures, SETTINGS_TAB, SettingsTab};
 use crate::ui::widgets::{Chip, ChipState, Tabs};
 
 const OPTIONS_TAB: &str = "Options";
@@ -86,7 +86,7 @@ pub fn Panel(first: Device) -> impl IntoView {
     let body = move || match editor.tab.get() {
         SETTINGS_TAB => view! { <SettingsTab device editor /> }.into_any(),
         OPTIONS_TAB => view! { <Options device editor /> }.into_any(),
-        _ => view! { <Channels device /> }.into_any(),
+        _ => view! { <Channels device editor /> }.into_any(),
     };
     view! {
         <section class="card stack panel" data-device=unit aria-label=move || format!("{}, unit {unit}", device.read().name())>
@@ -103,6 +103,7 @@ pub fn Panel(first: Device) -> impl IntoView {
             </header>
             {advice}
             {body}
+            <PanelFailures editor />
         </section>
     }
 }

@@ -2,12 +2,13 @@
 
 use leptos::prelude::*;
 
-use super::outputs::{AnalogControl, Outputs, Toggle};
+use super::outputs::{AnalogControl, Toggle};
 use crate::browser::clock;
 use crate::capture::calendar::rough_span;
 use crate::master::Quality;
 use crate::profile::{Device, Kind, PointIndex, Reading, Value};
 use crate::ui::session::{SelectedChannel, Session, use_session};
+use crate::ui::settings::DirectWrites;
 use crate::ui::trends::Sparkline;
 use crate::ui::widgets::{Choice, Select};
 
@@ -89,7 +90,7 @@ fn Readout(device: Memo<Device>, index: PointIndex, face: Memo<TileContent>) -> 
 }
 
 #[component]
-pub fn Lamp(device: Memo<Device>, index: PointIndex, outputs: Outputs) -> impl IntoView {
+pub fn Lamp(device: Memo<Device>, index: PointIndex, outputs: DirectWrites) -> impl IntoView {
     let fixed = device.get_untracked();
     let face = face(use_session(), &fixed, index);
     let is_output = fixed.point(index).kind == Kind::Output;
@@ -103,7 +104,7 @@ pub fn Lamp(device: Memo<Device>, index: PointIndex, outputs: Outputs) -> impl I
 }
 
 #[component]
-pub fn Gauge(device: Memo<Device>, index: PointIndex, outputs: Outputs) -> impl IntoView {
+pub fn Gauge(device: Memo<Device>, index: PointIndex, outputs: DirectWrites) -> impl IntoView {
     let session = use_session();
     let fixed = device.get_untracked();
     let (unit, point) = (fixed.unit(), fixed.point(index));

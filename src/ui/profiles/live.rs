@@ -205,6 +205,7 @@ fn reading(point: Point, values: Vec<u16>) -> Option<String> {
         kind: Kind::Measurement,
         repeat: None,
         operates: None,
+        excludes: Vec::new(),
         communication: None,
         below: String::new(),
         detail_of: String::new(),

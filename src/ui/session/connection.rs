@@ -8,8 +8,8 @@ use leptos::task::spawn_local;
 use super::{Session, Tone};
 use crate::browser::driver::Status;
 use crate::browser::{clock, page, serial};
-use crate::master::{Bus, BusError, Master};
-use crate::profile::{DeviceSetup, Library, Setup};
+use crate::master::{Bus, BusError, Master, WriteReport};
+use crate::profile::{Device, DeviceSetup, Library, Setup};
 use crate::protocol::Protocol;
 use crate::simulator::{self, SimulatedBus};
 
@@ -150,6 +150,15 @@ impl Session {
         let bus = self.driver().master.reserve();
         self.note_access();
         bus
+    }
+
+    /// Goes ahead of whatever has the bus, and ends a scan.
+    pub fn all_off(
+        self,
+        device: &Device,
+    ) -> impl Future<Output = Result<WriteReport, BusError>> + use<> {
+        self.long_task.is_stopping.set(true);
+        self.driver().master.all_off(device)
     }
 
     pub(super) fn note_access(self) {

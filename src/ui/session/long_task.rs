@@ -3,12 +3,7 @@
 use leptos::prelude::*;
 
 use super::Session;
-use crate::browser::clock;
 use crate::master::{Bus, BusError};
-
-/// Longer than a roll call at the usual speed, which cannot be cut short.
-const STOP_PATIENCE_MS: u32 = 4000;
-const STOP_CHECK_MS: u32 = 50;
 
 #[derive(Clone, Copy, Default)]
 pub struct LongTask {
@@ -24,15 +19,5 @@ impl Session {
         self.long_task.is_stopping.set(false);
         self.long_task.name.set(Some(name));
         Ok(bus)
-    }
-
-    /// Returns once the task has let go of the bus, or has had a few seconds to.
-    pub async fn stop_long_task(self) {
-        self.long_task.is_stopping.set(true);
-        for _ in 0..STOP_PATIENCE_MS / STOP_CHECK_MS {
-            if self.long_task.name.get_untracked().is_some() {
-                clock::pause(STOP_CHECK_MS).await;
-            }
-        }
     }
 }

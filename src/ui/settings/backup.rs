@@ -8,21 +8,14 @@ use crate::browser::{clock, files};
 use crate::capture::explain::counted;
 use crate::master::ReadError;
 use crate::profile::import::encoding;
-use crate::profile::{Backup, Device, PointIndex, Snapshot, versioned};
+use crate::profile::{Backup, Comparison, Device, Difference, Snapshot, versioned};
 use crate::ui::session::{Note, Session};
 use crate::ui::widgets::{Check, FileButton, Message};
 
 #[derive(Clone)]
-struct Difference {
-    index: PointIndex,
-    present: String,
-    saved: String,
-}
-
-#[derive(Clone)]
-struct Comparison {
+struct ComparedFile {
     heading: String,
-    differences: Vec<Difference>,
+    comparison: Comparison,
     remark: String,
 }
 
@@ -57,34 +50,22 @@ async fn compare(
     session: Session,
     device: Device,
     file: web_sys::File,
-) -> Result<Comparison, String> {
+) -> Result<ComparedFile, String> {
     let refused = |reason: String| format!("{} was refused: {reason}.", file.name());
     let bytes = files::read(&file, Backup::MAX_BYTES)
         .await
         .map_err(refused)?;
     let backup = Backup::open(&encoding::decode_text(&bytes).text)
         .map_err(|error| refused(error.to_string()))?;
-    let values = backup
-        .values_for(&device)
+    let drafts = backup
+        .drafts_for(&device)
         .map_err(|error| refused(error.to_string()))?;
     let snapshot = read_settings(session, &device)
         .await
         .map_err(|error| format!("The file is sound, but could not be compared: {error}."))?;
-    let (compared, missing) = (values.len(), device.settings().len() - values.len());
-    let difference = |(index, saved): (PointIndex, String)| {
-        let sample = snapshot.sample(&device, index)?;
-        let present = device.entry_text(index, &sample);
-        let is_same = present == saved
-            || device
-                .entry(index, &saved, sample.exponent.as_ref())
-                .is_ok_and(|entry| entry.raw == sample.raw);
-        (!is_same).then_some(Difference {
-            index,
-            present,
-            saved,
-        })
-    };
-    let differences: Vec<_> = values.into_iter().filter_map(difference).collect();
+    let comparison = Comparison::new(&device, drafts, &snapshot);
+    let compared = comparison.compared();
+    let missing = device.settings().len() - compared;
     let mut remark = format!(
         "Saved from unit {} on {}.",
         backup.unit,
@@ -104,7 +85,7 @@ async fn compare(
             counted(missing, "setting")
         );
     }
-    let heading = match differences.len() {
+    let heading = match comparison.differences.len() {
         0 => format!(
             "{} matches the device in all {compared} settings",
             file.name()
@@ -114,9 +95,9 @@ async fn compare(
             file.name()
         ),
     };
-    Ok(Comparison {
+    Ok(ComparedFile {
         heading,
-        differences,
+        comparison,
         remark,
     })
 }
@@ -152,7 +133,7 @@ pub fn BackupTools(device: Memo<Device>, editor: Editor) -> impl IntoView {
                 <FileButton label="Compare or restore a file" accept=".json,application/json" on_file=open />
             </div>
             <Message message />
-            {move || comparison.get().map(|shown| view! { <Differences device=device.get_untracked() editor shown comparison /> })}
+            {move || comparison.get().map(|shown| view! { <Differences device=device.get_untracked() editor shown opened=comparison /> })}
         </section>
     }
 }
@@ -161,21 +142,22 @@ pub fn BackupTools(device: Memo<Device>, editor: Editor) -> impl IntoView {
 fn Differences(
     device: Device,
     editor: Editor,
-    shown: Comparison,
-    comparison: RwSignal<Option<Comparison>>,
+    shown: ComparedFile,
+    opened: RwSignal<Option<ComparedFile>>,
 ) -> impl IntoView {
-    let Comparison {
+    let ComparedFile {
         heading,
-        differences,
+        comparison,
         remark,
     } = shown;
+    let differences = &comparison.differences;
     let includes_communication = RwSignal::new(false);
     let row = |Difference {
-                   index,
+                   point,
                    present,
                    saved,
                }: &Difference| {
-        let point = device.point(*index);
+        let point = device.point(*point);
         let with_unit = |text: &str| format!("{text} {}", point.unit);
         view! { <tr><th scope="row">{point.name.clone()}</th><td>{with_unit(present)}</td><td>{with_unit(saved)}</td></tr> }
     };
@@ -183,17 +165,13 @@ fn Differences(
     let differs = !differences.is_empty();
     let differs_in_communication = differences
         .iter()
-        .any(|Difference { index, .. }| device.point(*index).communication.is_some());
+        .any(|difference| device.sets_communication(difference.point));
     let restore = move |_| {
-        let is_wanted = |index| {
-            includes_communication.get_untracked() || device.point(index).communication.is_none()
-        };
-        let values = differences
-            .iter()
-            .filter(|Difference { index, .. }| is_wanted(*index))
-            .map(|Difference { index, saved, .. }| (*index, saved.clone()));
-        editor.propose(device.clone(), values.collect());
-        comparison.set(None);
+        editor.propose(
+            device.clone(),
+            comparison.to_restore(&device, includes_communication.get_untracked()),
+        );
+        opened.set(None);
     };
     view! {
         <div class="review stack">
@@ -210,7 +188,7 @@ fn Differences(
             })}
             <div class="row">
                 {differs.then(|| view! { <button class="primary" disabled=move || editor.is_working() on:click=restore>"Restore…"</button> })}
-                <button on:click=move |_| comparison.set(None)>"Close"</button>
+                <button on:click=move |_| opened.set(None)>"Close"</button>
             </div>
         </div>
     }

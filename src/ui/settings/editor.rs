@@ -1,13 +1,12 @@
 //! What the user has typed for one device, and how far it has come towards being written.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use crate::master::{Quality, Relocation, Review, ReviewError, WriteReport};
-use crate::profile::{Change, Device, EnteredValue, PointIndex, Profile, Sample};
+use crate::master::{Consent, Quality, Relocation, Review, ReviewError, WriteReport};
+use crate::profile::{Device, DraftPreview, Drafts, PointIndex, Profile, Sample};
 use crate::ui::session::{Note, Session, Tone};
 
 pub const CHANNELS_TAB: &str = "Channels";
@@ -27,9 +26,11 @@ pub enum EditStage {
 pub struct Editor {
     pub session: Session,
     pub tab: RwSignal<&'static str>,
-    pub drafts: RwSignal<BTreeMap<PointIndex, String>>,
+    pub drafts: RwSignal<Drafts>,
     pub stage: RwSignal<EditStage>,
     pub message: RwSignal<Option<Note>>,
+    /// Writes that did not succeed, in words, until the user dismisses them.
+    pub failures: RwSignal<Vec<String>>,
 }
 
 pub(super) struct DeviceEditor {
@@ -62,6 +63,7 @@ impl Editor {
             drafts: RwSignal::default(),
             stage: RwSignal::new(EditStage::Editing),
             message: RwSignal::default(),
+            failures: RwSignal::default(),
         });
         editors.write_value().push(DeviceEditor {
             unit: device.unit(),
@@ -78,89 +80,12 @@ impl Editor {
         channel.sample.filter(|_| channel.quality != Quality::Stale)
     }
 
-    /// The drafts that are not simply what the device has.
-    pub fn edited(self, device: &Device) -> Vec<PointIndex> {
-        let drafts = self.drafts.read();
-        let differs = |(&index, text): (&PointIndex, &String)| {
-            self.present(device, index)
-                .is_none_or(|present| device.entry_text(index, &present) != text.trim())
-                .then_some(index)
-        };
-        drafts.iter().filter_map(differs).collect()
-    }
-
-    /// What the draft would write, or why not. Nothing for a field that is not edited.
-    pub fn entry(self, device: &Device, index: PointIndex) -> Option<Result<EnteredValue, String>> {
-        let text = self.drafts.read().get(&index)?.clone();
-        let present = self.present(device, index);
-        if present
-            .as_ref()
-            .is_some_and(|present| device.entry_text(index, present) == text.trim())
-        {
-            return None;
-        }
-        let exponent = self
-            .session
-            .channel(device.unit(), index)
-            .sample
-            .and_then(|sample| sample.exponent);
-        let entry = device
-            .entry(index, &text, exponent.as_ref())
-            .map_err(|error| error.to_string());
-        Some(entry.and_then(|entry| {
-            self.check_partners(
-                device,
-                index,
-                Sample {
-                    exponent,
-                    ..entry.raw.clone().into()
-                },
-            )
-            .map(|()| entry)
-        }))
-    }
-
-    fn check_partners(self, device: &Device, index: PointIndex, own: Sample) -> Result<(), String> {
-        for (lower, upper) in device
-            .profile
-            .ordered_pairs()
-            .into_iter()
-            .filter(|&(lower, upper)| lower == index || upper == index)
-        {
-            let (partner, word) = if lower == index {
-                (upper, "below")
-            } else {
-                (lower, "above")
-            };
-            let present = self.present(device, partner);
-            let exponent = present.as_ref().and_then(|sample| sample.exponent.clone());
-            let typed = self
-                .drafts
-                .read()
-                .get(&partner)
-                .and_then(|text| device.entry(partner, text, exponent.as_ref()).ok());
-            let Some(other) = typed
-                .map(|entry| Sample {
-                    exponent,
-                    ..entry.raw.into()
-                })
-                .or(present)
-            else {
-                continue;
-            };
-            let (mine, theirs) = (
-                device.number_of(index, &own),
-                device.number_of(partner, &other),
-            );
-            if mine == theirs || (mine < theirs) != (lower == index) {
-                return Err(format!(
-                    "Must be {word} {} ({}).",
-                    device.channel_name(partner),
-                    device.unscaled_reading(partner, &other)
-                ));
-            }
-        }
-        Ok(())
+    pub fn preview<T>(self, device: &Device, look: impl FnOnce(&DraftPreview) -> T) -> T {
+        look(&DraftPreview {
+            device,
+            drafts: &self.drafts.read(),
+            last_read: &|index| self.present(device, index),
+        })
     }
 
     pub fn discard(self) {
@@ -177,36 +102,18 @@ impl Editor {
         matches!(*self.stage.read(), EditStage::Working(_))
     }
 
-    /// Reviews `values` in place of any edits, as for a restore or an undo.
-    pub fn propose(self, device: Device, values: BTreeMap<PointIndex, String>) {
-        self.drafts.set(values);
+    /// Reviews `drafts` in place of any edits, as for a restore or an undo.
+    pub fn propose(self, device: Device, drafts: Drafts) {
+        self.drafts.set(drafts);
         self.review(device);
     }
 
     pub fn review(self, device: Device) {
-        let mut changes = Vec::new();
-        for point in untrack(|| self.edited(&device)) {
-            match untrack(|| self.entry(&device, point)) {
-                Some(Ok(entry)) => changes.push(Change {
-                    point,
-                    raw: entry.raw,
-                }),
-                Some(Err(reason)) => {
-                    return self.stop(
-                        Tone::Error,
-                        format!(
-                            "{} needs mending first. {reason}",
-                            device.channel_name(point)
-                        ),
-                    );
-                }
-                None => {}
-            }
-        }
+        let drafts = self.drafts.get_untracked();
         let bus = self.session.reserve_bus();
         self.work("Reading the device for the review…");
         spawn_local(async move {
-            let review = async { Review::prepare(&bus?, &device, &changes).await };
+            let review = async { Review::of_drafts(&bus?, &device, &drafts).await };
             match review.await {
                 Ok(review) if review.steps.is_empty() => {
                     self.discard();
@@ -215,13 +122,19 @@ impl Editor {
                         "There is nothing to change: the device already has these values.".into(),
                     );
                 }
-                Ok(review) => self.stage.set(EditStage::Reviewing(Arc::new(review))),
+                Ok(mut review) => {
+                    review.recall(
+                        &self.session.journal.read_untracked(),
+                        self.session.is_demo.get_untracked(),
+                    );
+                    self.stage.set(EditStage::Reviewing(Arc::new(review)));
+                }
                 Err(error) => self.fail(&error),
             }
         });
     }
 
-    pub fn write(self, review: Arc<Review>) {
+    pub fn write(self, review: Arc<Review>, consent: Consent) {
         let bus = self.session.reserve_bus();
         self.work(if review.relocation.is_some() {
             "Writing, then looking for the device at the new settings and at the old…"
@@ -231,35 +144,49 @@ impl Editor {
         spawn_local(async move {
             let bus = match bus {
                 Ok(bus) => bus,
-                Err(error) => return self.fail(&error.into()),
+                Err(error) => return self.fail_to_write(&error.into()),
             };
-            match review.write(&bus).await {
+            match review.write_with(&bus, &consent).await {
                 Ok(report) => {
-                    let is_left = |index: &PointIndex| {
-                        (report.values.iter()).any(|value| {
-                            value.point == review.device.point(*index).id
-                                && !value.verdict.is_success()
-                        })
-                    };
-                    self.drafts.write().retain(|index, _| is_left(index));
+                    report.keep_unwritten(&review.device, &mut self.drafts.write());
                     self.conclude(report, review.relocation);
                 }
-                Err(error) => self.fail(&error),
+                Err(error) => self.fail_to_write(&error),
             }
         });
     }
 
+    /// The result on the Settings tab, if it is a failure.
+    pub(super) fn failed_result(self) -> Option<String> {
+        match &*self.stage.read() {
+            EditStage::Done(report, _) if !report.is_success() => Some(report.in_words()),
+            _ => None,
+        }
+    }
+
     fn work(self, what: &'static str) {
+        self.failures
+            .write()
+            .extend(untrack(|| self.failed_result()));
         self.message.set(None);
         self.stage.set(EditStage::Working(what));
     }
 
     fn fail(self, error: &ReviewError) {
-        self.stop(Tone::Error, format!("Nothing was written: {error}."));
+        self.stop(Tone::Error, nothing_written(error));
+    }
+
+    fn fail_to_write(self, error: &ReviewError) {
+        self.failures.write().push(nothing_written(error));
+        self.stage.set(EditStage::Editing);
     }
 
     pub fn stop(self, tone: Tone, text: String) {
         self.message.set(Some(Note { tone, text }));
         self.stage.set(EditStage::Editing);
     }
+}
+
+pub(super) fn nothing_written(error: &ReviewError) -> String {
+    format!("Nothing was written: {error}.")
 }

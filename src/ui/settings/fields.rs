@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use super::Editor;
 use crate::master::Quality;
-use crate::profile::{Device, PointIndex};
+use crate::profile::{Device, Draft, PointIndex};
 use crate::ui::widgets::{Choice, Select, TextField};
 
 #[derive(PartialEq)]
@@ -80,10 +80,11 @@ fn ApplyToAll(
                 .map(|error| error.to_string()),
         );
         if error.read_untracked().is_none() {
-            editor
-                .drafts
-                .write()
-                .extend(points.iter().map(|&index| (index, text.clone())));
+            editor.drafts.write().extend(
+                points
+                    .iter()
+                    .map(|&index| (index, Draft::Typed(text.clone()))),
+            );
         }
     };
     view! {
@@ -111,11 +112,11 @@ fn Field(device: Memo<Device>, editor: Editor, index: PointIndex) -> impl IntoVi
             .drafts
             .read()
             .get(&index)
-            .cloned()
+            .map(Draft::text)
             .or_else(|| held.get())
             .unwrap_or_default()
     });
-    let entry = Memo::new(move |_| editor.entry(&device.read(), index));
+    let entry = Memo::new(move |_| editor.preview(&device.read(), |preview| preview.field(index)));
     let error = Signal::derive(move || entry.get()?.err());
     let default = fixed
         .default_entry_text(index)
@@ -141,7 +142,7 @@ fn Field(device: Memo<Device>, editor: Editor, index: PointIndex) -> impl IntoVi
                 .join(" · "),
         )
     });
-    let edit = move |text| _ = editor.drafts.write().insert(index, text);
+    let edit = move |text| _ = editor.drafts.write().insert(index, Draft::Typed(text));
     let (label, setting) = (
         fixed.channel_name(index).to_owned(),
         format!("{unit}/{}", point.id),

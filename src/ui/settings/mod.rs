@@ -2,7 +2,9 @@
 
 mod backup;
 mod commands;
+mod direct;
 mod editor;
+mod failures;
 mod fields;
 mod moves;
 mod report;
@@ -10,8 +12,9 @@ mod review;
 
 use leptos::prelude::*;
 
-pub use commands::write_at_once;
+pub use direct::DirectWrites;
 pub use editor::{CHANNELS_TAB, Editor, SETTINGS_TAB};
+pub use failures::{OtherFailures, PanelFailures};
 pub use moves::{follow_moves, move_in_setup};
 
 use super::widgets::{Message, grouped, paged, sentence};
@@ -49,7 +52,7 @@ pub fn SettingsTab(device: Memo<Device>, editor: Editor) -> impl IntoView {
             EditStage::Editing | EditStage::Done(..)
         )
     });
-    let edits = Memo::new(move |_| editor.edited(&device.read()).len());
+    let edits = Memo::new(move |_| editor.preview(&device.read(), |preview| preview.count()));
     let obstacle = Memo::new(move |_| session.access.get().obstacle);
     let state = move || match (obstacle.get(), edits.get()) {
         (Some(BusError::Disconnected), _) => "Connect to read and change them.".into(),
@@ -61,16 +64,9 @@ pub fn SettingsTab(device: Memo<Device>, editor: Editor) -> impl IntoView {
         session
             .journal
             .read()
-            .undo(&device.read(), session.is_demo.get())
+            .undo_drafts(&device.read(), session.is_demo.get())
     });
-    let start_undo = move |_| {
-        let device = device.get_untracked();
-        let values = undo
-            .get_untracked()
-            .into_iter()
-            .filter_map(|(id, text)| Some((device.profile.find(&id)?, text)));
-        editor.propose(device.clone(), values.collect());
-    };
+    let start_undo = move |_| editor.propose(device.get_untracked(), undo.get_untracked());
     let has_settings = !device.read_untracked().settings().is_empty();
     view! {
         {controls}
@@ -78,7 +74,7 @@ pub fn SettingsTab(device: Memo<Device>, editor: Editor) -> impl IntoView {
         <Show when=move || has_settings && is_editing.get()>
             <div class="row settings-actions">
                 <button class="primary" disabled=move || obstacle.get().is_some() on:click=move |_| editor.review(device.get_untracked())>"Review changes"</button>
-                <button disabled=move || edits.get() == 0 on:click=move |_| editor.discard()>"Discard edits"</button>
+                <button disabled=move || editor.drafts.read().is_empty() on:click=move |_| editor.discard()>"Discard edits"</button>
                 <span class="hint">{state}</span>
                 <button class="quiet push" disabled=move || obstacle.get().is_some() on:click=move |_| read_again()>"Read again"</button>
                 <button class="quiet" disabled=move || obstacle.get().is_some() || undo.read().is_empty() on:click=start_undo>"Undo the last change"</button>
@@ -91,7 +87,7 @@ pub fn SettingsTab(device: Memo<Device>, editor: Editor) -> impl IntoView {
             EditStage::Reviewing(review) => view! { <review::ReviewBox review editor /> }.into_any(),
             EditStage::Done(report, relocation) => view! { <report::Report device report relocation editor /> }.into_any(),
         }}
-        <commands::Commands device />
+        <commands::Commands device editor />
         {has_settings.then(|| view! { <backup::BackupTools device editor /> })}
     }
 }

@@ -74,9 +74,12 @@ pub fn follow_moves(session: Session) {
 
 impl Editor {
     pub(super) fn conclude(self, report: WriteReport, relocation: Option<Relocation>) {
-        if let (Some(Whereabouts::Moved), Some(Relocation { from, to })) =
-            (report.whereabouts, relocation)
-        {
+        let followed = relocation.filter(|relocation| {
+            report
+                .whereabouts
+                .is_some_and(|found| relocation.is_followed(found))
+        });
+        if let Some(Relocation { from, to }) = followed {
             move_in_setup(self.session, from.unit, to.unit);
             self.session.setup.write().line = to.line;
         }
@@ -101,7 +104,7 @@ impl Editor {
         }
         spawn_local(async move {
             let (found, _) = relocation.locate(&bus, &device).await;
-            if is_asked || found == Whereabouts::Moved {
+            if is_asked || relocation.is_followed(found) {
                 self.conclude(
                     WriteReport {
                         whereabouts: Some(found),

@@ -45,7 +45,7 @@ pub fn Report(
         ))
     };
     let whereabouts = relocation.zip(report.whereabouts).map(|(relocation, whereabouts)| {
-        let is_open = matches!(whereabouts, Whereabouts::NeedsPowerCycle | Whereabouts::Lost);
+        let is_open = whereabouts != Whereabouts::Stayed && !relocation.is_followed(whereabouts);
         let is_blocked = move || editor.session.access.get().against_reading().is_some();
         view! {
             <div class=if whereabouts == Whereabouts::Moved { "note row" } else { "note warning row" }>

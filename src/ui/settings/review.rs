@@ -7,33 +7,14 @@ use leptos::prelude::*;
 
 use super::editor::{EditStage, Editor};
 use crate::capture::explain::counted;
-use crate::master::{BusError, Review, Verdict};
+use crate::master::{BusError, Consent, Review};
 use crate::protocol::hex;
 use crate::ui::session::Tone;
 use crate::ui::widgets::{Check, sentence};
 
 #[component]
 pub fn ReviewBox(review: Arc<Review>, editor: Editor) -> impl IntoView {
-    let (session, device) = (editor.session, &review.device);
-    let has_written = session
-        .journal
-        .read_untracked()
-        .writes
-        .iter()
-        .any(|record| {
-            (record.unit, record.profile.as_str(), record.simulated)
-                == (
-                    device.unit(),
-                    device.profile.id(),
-                    session.is_demo.get_untracked(),
-                )
-                && record
-                    .values
-                    .iter()
-                    .any(|value| value.verdict == Verdict::Changed)
-        });
-    let first_write = Some(device.profile.file().confirm_first_write.clone())
-        .filter(|text| !text.is_empty() && !has_written);
+    let session = editor.session;
     let step = |step: &crate::profile::WriteStep| {
         let row = |change| {
             let value = review.describe(change);
@@ -47,7 +28,27 @@ pub fn ReviewBox(review: Arc<Review>, editor: Editor) -> impl IntoView {
         }
     };
     let steps = review.steps.iter().map(step).collect_view();
-    let is_accepted = RwSignal::new(review.dangers.is_empty());
+    let (is_accepted, is_checked) = (RwSignal::new(false), RwSignal::new(false));
+    let shown = review.full_consent().dangers;
+    let consent = Memo::new(move |_| Consent {
+        dangers: if is_accepted.get() {
+            shown.clone()
+        } else {
+            Vec::new()
+        },
+        has_made_first_write_check: is_checked.get(),
+        ..Consent::default()
+    });
+    let lacks_consent = {
+        let review = review.clone();
+        move || review.check_consent(&consent.read()).is_err()
+    };
+    let first_write = review.first_write_check.clone().map(|text| view! {
+        <div class="note warning stack">
+            <p>{text}</p>
+            <Check label="I have checked this" checked=is_checked on_change=move |on| is_checked.set(on) />
+        </div>
+    });
     let dangers = (!review.dangers.is_empty()).then(|| view! {
         <div class="note error stack danger-box" role="alert">
             <h4>"Warning: this acts on the plant at once"</h4>
@@ -55,15 +56,13 @@ pub fn ReviewBox(review: Arc<Review>, editor: Editor) -> impl IntoView {
             <Check label="I understand, and the plant is safe for this" checked=is_accepted on_change=move |on| is_accepted.set(on) />
         </div>
     });
-    let route = review.relocation.map(|relocation| {
-        let text = format!("The device moves from {} to {}. Nothing else answers there. After writing, Twinwire looks for it at both.", relocation.from, relocation.to);
-        view! { <p class="note">{text}</p> }
-    });
+    let route = review
+        .relocation
+        .map(|relocation| view! { <p class="note">{relocation.announcement()}</p> });
     let warnings = review
         .warnings
         .iter()
         .cloned()
-        .chain(first_write)
         .map(|text| view! { <p class="note warning">{text}</p> })
         .collect_view();
     let title = format!(
@@ -84,7 +83,7 @@ pub fn ReviewBox(review: Arc<Review>, editor: Editor) -> impl IntoView {
     });
     let frame = NodeRef::<html::Section>::new();
     frame.on_load(|frame| _ = frame.focus());
-    let write = move |_| editor.write(review.clone());
+    let write = move |_| editor.write(review.clone(), consent.get_untracked());
     view! {
         <section class="review stack" tabindex="-1" aria-label="Review" node_ref=frame>
             <h3>{title}</h3>
@@ -92,9 +91,9 @@ pub fn ReviewBox(review: Arc<Review>, editor: Editor) -> impl IntoView {
                 <thead><tr><th scope="col">"Setting"</th><th scope="col">"Old"</th><th scope="col">"New"</th></tr></thead>
                 {steps}
             </table>
-            {route} {warnings} {dangers}
+            {route} {warnings} {first_write} {dangers}
             <div class="row">
-                <button class="writes" disabled=move || obstacle.get().is_some() || !is_accepted.get() on:click=write>"Write"</button>
+                <button class="writes" disabled=move || obstacle.get().is_some() || lacks_consent() on:click=write>"Write"</button>
                 <button on:click=move |_| editor.stage.set(EditStage::Editing)>"Cancel"</button>
                 <span class="hint">{why_not}</span>
             </div>

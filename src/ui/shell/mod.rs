@@ -128,6 +128,7 @@ fn Notices() -> impl IntoView {
                     <p>"The adapter is unplugged. Plug it back in and reading resumes, with writes off. If it does not, the browser has forgotten the adapter: disconnect and choose it again."</p>
                 </div>
             </Show>
+            <settings::OtherFailures />
             {task}
             <Show when=has_yielded>
                 <div class="note warning">

@@ -49,7 +49,10 @@ def review(page: Page) -> Locator:
 
 
 def write(page: Page) -> Locator:
-    """Presses Write, and returns the result."""
+    """Ticks any check before a first write, presses Write, and returns the result."""
+    expect(button(page, "Write")).to_be_visible()
+    for check in page.get_by_label("I have checked this").all():
+        check.check()
     button(page, "Write").click()
     result = page.get_by_role("region", name="Result for unit")
     expect(result).to_be_visible()

@@ -1,9 +1,16 @@
 //! What is known of one device's points, and how far it can be trusted.
 
+mod after_write;
+
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use crate::profile::{Device, Entries, Kind, PointIndex, Qualifiers, Raw, Reading, Sample};
+use after_write::Unsettled;
+pub(super) use after_write::{LATE_WRITE, SeenWrite};
+
+use crate::profile::{
+    Device, Entries, Kind, PointIndex, Qualifiers, Raw, Reading, Sample, Snapshot,
+};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Quality {
@@ -52,6 +59,8 @@ struct Slot {
     period: Option<Duration>,
     awaiting: Option<Unqualified>,
     is_missed: bool,
+    /// Of an output that cannot be read: On has been sent, and no Off acknowledged since.
+    was_turned_on: bool,
     refusal: Option<String>,
     edges: u32,
     changed_at: Option<Duration>,
@@ -72,6 +81,8 @@ pub(super) struct Readings {
     slots: Vec<Slot>,
     /// For each status or power of ten, the points that it qualifies.
     dependents: BTreeMap<PointIndex, Vec<PointIndex>>,
+    commanded: Snapshot,
+    unsettled: Option<Unsettled>,
 }
 
 impl Readings {
@@ -87,6 +98,8 @@ impl Readings {
             heard_at: Duration::ZERO,
             slots: vec![Slot::default(); count],
             dependents,
+            commanded: Snapshot::default(),
+            unsettled: None,
         }
     }
 
@@ -102,7 +115,7 @@ impl Readings {
         else {
             return Channel::default();
         };
-        if point.write_only && now > self.heard_at + COMMAND_MEMORY {
+        if point.write_only && !self.remembers_commands(now) {
             return Channel::default();
         }
         let mut reading = (slot.refusal.clone().map(Reading::Fault)).or_else(|| {
@@ -240,35 +253,15 @@ impl Readings {
         is_complete
     }
 
-    /// Takes in a write. An output that cannot be read is then as commanded, or unknown if the
-    /// write was not acknowledged. Anything else is in doubt until it is read again.
-    pub fn record_write(
-        &mut self,
-        device: &Device,
-        entries: &Entries,
-        is_acknowledged: bool,
-        now: Duration,
-    ) -> Vec<PointIndex> {
-        self.hear(device, now);
-        let written = device.values_written(entries);
-        for value in &written {
-            let point = device.point(value.point);
-            match (
-                point.write_only && point.kind == Kind::Output,
-                is_acknowledged,
-            ) {
-                (true, true) => self.commit(device, value.point, value.sample.clone(), now),
-                (true, false) => self.slots[value.point].sample = None,
-                (false, _) => self.miss(&[value.point]),
-            }
-        }
-        written.iter().map(|value| value.point).collect()
+    fn remembers_commands(&self, now: Duration) -> bool {
+        now <= self.heard_at + COMMAND_MEMORY
     }
 
     fn hear(&mut self, device: &Device, now: Duration) {
-        if now > std::mem::replace(&mut self.heard_at, now) + COMMAND_MEMORY {
+        if !self.remembers_commands(now) {
             self.forget_commanded(device);
         }
+        self.heard_at = now;
     }
 
     pub fn miss(&mut self, points: &[PointIndex]) {
@@ -285,6 +278,7 @@ impl Readings {
     }
 
     pub fn forget_commanded(&mut self, device: &Device) {
+        self.commanded = Snapshot::default();
         for index in device.profile.indices_where(&|point| point.write_only) {
             self.slots[index].sample = None;
         }
@@ -313,7 +307,9 @@ impl Readings {
     }
 
     fn commit(&mut self, device: &Device, index: PointIndex, sample: Sample, now: Duration) {
+        let may_yet_change = self.may_yet_change(index, &sample.raw);
         let slot = self.slots[index].renew(now);
+        slot.is_missed = may_yet_change;
         if device.point(index).is_digital()
             && slot
                 .sample

@@ -1,0 +1,185 @@
+//! Turning a device's outputs off: ahead of all other work, and as many of them as can be.
+
+use std::collections::BTreeSet;
+
+use super::read_back::SentStep;
+use super::{WriteReport, not_sent};
+use crate::master::{
+    Bus, BusError, Consent, Review, ReviewError, SharedMaster, WriteRecord, WrittenValue,
+};
+use crate::profile::{Device, Draft, Drafts, Kind, PointIndex, Raw, Snapshot};
+
+impl SharedMaster {
+    /// From this call on, no write that was asked for earlier is sent. The report has every output,
+    /// also those left as they are.
+    pub fn all_off(
+        &self,
+        device: &Device,
+    ) -> impl Future<Output = Result<WriteReport, BusError>> + use<> {
+        let (bus, device) = (self.take_over(), device.clone());
+        async move { Ok(AllOff::new(&bus?, &device).run().await) }
+    }
+}
+
+struct AllOff<'a> {
+    bus: &'a Bus,
+    device: &'a Device,
+    batch: u64,
+    sent: Vec<(SentStep<'a>, Snapshot)>,
+    left: Vec<WrittenValue>,
+}
+
+impl<'a> AllOff<'a> {
+    fn new(bus: &'a Bus, device: &'a Device) -> Self {
+        let batch = bus.now().as_micros() as u64;
+        Self {
+            bus,
+            device,
+            batch,
+            sent: Vec::new(),
+            left: Vec::new(),
+        }
+    }
+
+    /// Nothing waits for a read that it does not need, and nothing is read back until all is sent.
+    async fn run(mut self) -> WriteReport {
+        // If this fails so does every request, each with its reason.
+        _ = self.bus.wait_for_writes().await;
+        let (blind, read_first): (Vec<_>, Vec<_>) = self
+            .banks()
+            .into_iter()
+            .partition(|bank| self.needs_no_read(bank));
+        let together = blind.concat();
+        self.turn_off(&together, self.stated(&together)).await;
+        for bank in self.take_back_rejected(&blind) {
+            self.turn_off(&bank, self.stated(&bank)).await;
+        }
+        for bank in read_first {
+            match self
+                .bus
+                .consult(self.device, &bank, &Consent::default())
+                .await
+            {
+                Ok(state) => self.turn_off(&bank, state).await,
+                Err(error) => self.leave(&bank, &format!("it must be read first, and {error}")),
+            }
+        }
+        let mut report = WriteReport::default();
+        for (step, before) in self.sent {
+            report
+                .values
+                .extend(step.verify(&before, None, &mut None).await);
+        }
+        report.values.extend(self.left);
+        report
+    }
+
+    /// A device may lack the function for several outputs, or lock one of them. Returns the
+    /// outputs of each such request, bank by bank.
+    fn take_back_rejected(&mut self, banks: &[Vec<PointIndex>]) -> Vec<Vec<PointIndex>> {
+        let mut apart = Vec::new();
+        self.sent.retain(|(step, _)| {
+            let (rejected, mut parts) = (step.rejected_points(), banks.to_vec());
+            parts
+                .iter_mut()
+                .for_each(|bank| bank.retain(|index| rejected.contains(index)));
+            parts.retain(|bank| !bank.is_empty());
+            let is_final = parts.len() < 2;
+            apart.extend(parts.into_iter().filter(|_| !is_final));
+            is_final
+        });
+        apart
+    }
+
+    /// The outputs, with those that share a register together.
+    fn banks(&self) -> Vec<Vec<PointIndex>> {
+        let mut waiting = BTreeSet::from_iter(
+            self.device
+                .profile
+                .indices_where(&|point| point.kind == Kind::Output),
+        );
+        let mut banks = Vec::new();
+        while let Some(first) = waiting.pop_first() {
+            let (mut bank, mut place) = (vec![first], 0);
+            while let Some(&index) = bank.get(place) {
+                bank.extend(
+                    self.device
+                        .sharing_registers(index)
+                        .into_iter()
+                        .filter(|other| waiting.remove(other)),
+                );
+                place += 1;
+            }
+            banks.push(bank);
+        }
+        banks
+    }
+
+    fn stated(&self, points: &[PointIndex]) -> Snapshot {
+        self.bus.stated(self.device, points, &Consent::default())
+    }
+
+    fn needs_no_read(&self, bank: &[PointIndex]) -> bool {
+        let state = self.stated(bank);
+        self.device
+            .points_to_consult(bank)
+            .iter()
+            .all(|index| bank.contains(index))
+            && self.plan(&self.off_drafts(bank, &state), state).is_ok()
+    }
+
+    fn off_value(&self, index: PointIndex, state: &Snapshot) -> Result<Raw, String> {
+        self.device
+            .off_value(index, state, self.bus.was_turned_on(self.device, index))
+    }
+
+    fn off_drafts(&self, outputs: &[PointIndex], state: &Snapshot) -> Drafts {
+        let draft = |&index| Some((index, Draft::Raw(self.off_value(index, state).ok()?)));
+        outputs.iter().filter_map(draft).collect()
+    }
+
+    fn plan(&self, drafts: &Drafts, state: Snapshot) -> Result<Review, ReviewError> {
+        let review = Review::from_state(self.bus, self.device, drafts, state)?;
+        review.check_consent(&Consent::default()).map(|()| review)
+    }
+
+    async fn turn_off(&mut self, outputs: &[PointIndex], state: Snapshot) {
+        for &index in outputs {
+            if let Err(reason) = self.off_value(index, &state) {
+                self.leave(&[index], &reason);
+            }
+        }
+        let drafts = self.off_drafts(outputs, &state);
+        let review = match self.plan(&drafts, state) {
+            Ok(review) => review,
+            Err(error) => {
+                return self.leave(&Vec::from_iter(drafts.into_keys()), &error.to_string());
+            }
+        };
+        for step in &review.steps {
+            let values: Vec<WrittenValue> = step
+                .changes
+                .iter()
+                .map(|change| review.describe(change))
+                .collect();
+            let record = WriteRecord {
+                batch: self.batch,
+                ..WriteRecord::for_device(self.device, values.clone())
+            };
+            match SentStep::send(self.bus, self.device, step.clone(), record).await {
+                Ok(sent) => self.sent.push((sent, review.before.clone())),
+                Err(error) => self.left.extend(not_sent(values, &error.to_string())),
+            }
+        }
+    }
+
+    fn leave(&mut self, outputs: &[PointIndex], reason: &str) {
+        let value = |&index| WrittenValue {
+            point: self.device.point(index).id.clone(),
+            name: self.device.channel_name(index).into(),
+            ..WrittenValue::default()
+        };
+        self.left
+            .extend(not_sent(outputs.iter().map(value).collect(), reason));
+    }
+}

@@ -1,0 +1,56 @@
+//! What came of a write.
+
+use crate::master::{Whereabouts, WrittenValue};
+use crate::profile::{Device, Drafts};
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct WriteReport {
+    /// One for each change, in the order of writing.
+    pub values: Vec<WrittenValue>,
+    /// Where the device is, if its address or line was written.
+    pub whereabouts: Option<Whereabouts>,
+}
+
+impl WriteReport {
+    pub fn is_success(&self) -> bool {
+        self.values.iter().all(|value| value.verdict.is_success())
+    }
+
+    /// Leaves in `drafts` only what is still to be written.
+    pub fn keep_unwritten(&self, device: &Device, drafts: &mut Drafts) {
+        let failed = || {
+            self.values
+                .iter()
+                .filter(|value| !value.verdict.is_success())
+        };
+        drafts.retain(|&index, _| failed().any(|value| value.point == device.point(index).id));
+    }
+
+    /// A sentence for each outcome.
+    pub fn in_words(&self) -> String {
+        sentences(&self.values)
+    }
+
+    /// The same of what did not succeed.
+    pub fn failures_in_words(&self) -> String {
+        let mut failed = self.values.clone();
+        failed.retain(|value| !value.verdict.is_success());
+        sentences(&failed)
+    }
+}
+
+fn sentences(values: &[WrittenValue]) -> String {
+    let name = |value: &WrittenValue| match value.old.is_empty() {
+        true => value.name.clone(),
+        false => format!("{} {}", value.name, value.new),
+    };
+    let sentence = |run: &[WrittenValue]| {
+        format!(
+            "{}: {}.",
+            run.iter().map(name).collect::<Vec<_>>().join(", "),
+            run[0].outcome()
+        )
+    };
+    let runs = values.chunk_by(|first, second| first.outcome() == second.outcome());
+    runs.map(sentence).collect::<Vec<_>>().join(" ")
+}
