@@ -7,6 +7,7 @@ mod dangers;
 mod field_reports;
 mod findings;
 mod journal;
+mod model;
 mod myio;
 mod plant;
 mod polling;
