@@ -128,8 +128,7 @@ def test_a_write_only_bit_is_written_with_what_was_read_or_stated(serial_page, s
     ]
     profile = {"version": 1, "id": "drive", "name": "Drive", "points": points}
     stored = json.dumps({"version": 1, "profiles": [profile]})
-    page.goto("/licences.txt")
-    page.evaluate("stored => localStorage.setItem('twinwire.profiles', stored)", stored)
+    page.add_init_script(f"localStorage.setItem('twinwire.profiles', {json.dumps(stored)})")
     connect(page, "1:drive")
     write_switch(page).check()
     button(page, "Turn Fault reset on").click()

@@ -115,7 +115,7 @@ def test_a_large_profile_is_searched_and_edited(page):
     page.get_by_role("button", name="Value 1987").click()
     button(page, "Remove").click()
     button(page, "Save profile").click()
-    expect(page.locator('[data-profile="large"]')).to_contain_text("1999 points")
+    expect(page.locator('[data-profile="large"]')).to_contain_text("1,999 points")
 
 
 def test_an_expected_value_is_found_and_becomes_a_channel(serial_page, simulate, adapter):

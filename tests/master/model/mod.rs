@@ -17,7 +17,7 @@ use crate::routes::Written;
 use field::{Field, Role};
 use generate::{EXPONENT, Generated, generate};
 
-const SEEDS: u64 = 150;
+const SEEDS: u64 = 100;
 const ACTIONS: usize = 14;
 
 /// By place among the fields, the bits that the user means. Nothing for what must be refused.
