@@ -1,6 +1,7 @@
 """Reads a second on a paced line, and the silence kept."""
 
 import statistics
+import sys
 import time
 from contextlib import closing
 from dataclasses import dataclass
@@ -74,6 +75,16 @@ def run(stage: Stage, name: str, line: Line) -> Log:
         return log[line.warm_up : total]
 
 
+def run_until_finished(stage: Stage, name: str, line: Line) -> Log:
+    """A peer with no timeout of its own waits for ever when one reply is lost."""
+    for _ in range(2):
+        try:
+            return run(stage, name, line)
+        except OSError as error:
+            print(f"{name} stalled at {line.baud} baud, and runs again: {error}", file=sys.stderr)
+    return run(stage, name, line)
+
+
 def describe(logs: list[Log], line: Line) -> list[str]:
     rates = [(len(log) - 1) / (log[-1]["at"] - log[0]["at"]) for log in logs]
     requests = [entry for log in logs for entry in log]
@@ -97,7 +108,9 @@ def measure(stage: Stage) -> Table:
             f"{silence(line.baud) * 1000:.2f} ms",
         ]
         # The masters take turns, since a shared machine's speed drifts from minute to minute.
-        runs = [{name: run(stage, name, line) for name in rows} for _ in range(line.runs)]
+        runs = [
+            {name: run_until_finished(stage, name, line) for name in rows} for _ in range(line.runs)
+        ]
         for name, row in rows.items():
             row += describe([logs[name] for logs in runs], line)
     return [header, limit, *rows.values()]
