@@ -1,7 +1,6 @@
 """Reads a second on a paced line, and the silence kept."""
 
 import statistics
-import sys
 import time
 from contextlib import closing
 from dataclasses import dataclass
@@ -75,25 +74,28 @@ def run(stage: Stage, name: str, line: Line) -> Log:
         return log[line.warm_up : total]
 
 
-def run_until_finished(stage: Stage, name: str, line: Line) -> Log:
+def run_unless_stalled(stage: Stage, name: str, line: Line) -> Log:
     """A peer with no timeout of its own waits for ever when one reply is lost."""
-    for _ in range(2):
-        try:
-            return run(stage, name, line)
-        except OSError as error:
-            print(f"{name} stalled at {line.baud} baud, and runs again: {error}", file=sys.stderr)
-    return run(stage, name, line)
+    try:
+        return run(stage, name, line)
+    except OSError:
+        return []
 
 
-def describe(logs: list[Log], line: Line) -> list[str]:
+def describe(runs: list[Log], line: Line) -> list[str]:
+    logs = [log for log in runs if log]
+    stalls = f"stalled in {len(runs) - len(logs)} of {len(runs)} runs"
+    if not logs:
+        return [stalls, ""]
     rates = [(len(log) - 1) / (log[-1]["at"] - log[0]["at"]) for log in logs]
     requests = [entry for log in logs for entry in log]
     limit = 1 / statistics.mean(shortest_cycle(line, entry["hex"]) for entry in requests)
     rate = statistics.median(rates)
     silences = [entry["silence"] * 1000 for entry in requests]
     verdict = "" if min(silences) >= silence(line.baud) * 1000 else ", too short"
+    spread = f"{min(rates) / limit:.0%} to {max(rates) / limit:.0%}"
     return [
-        f"{rate:.1f}/s, {rate / limit:.0%} ({min(rates) / limit:.0%} to {max(rates) / limit:.0%})",
+        f"{rate:.1f}/s, {rate / limit:.0%} ({spread})" + ("" if logs == runs else f"; {stalls}"),
         f"{statistics.median(silences):.2f} ms; {min(silences):.2f} ms{verdict}",
     ]
 
@@ -109,7 +111,7 @@ def measure(stage: Stage) -> Table:
         ]
         # The masters take turns, since a shared machine's speed drifts from minute to minute.
         runs = [
-            {name: run_until_finished(stage, name, line) for name in rows} for _ in range(line.runs)
+            {name: run_unless_stalled(stage, name, line) for name in rows} for _ in range(line.runs)
         ]
         for name, row in rows.items():
             row += describe([logs[name] for logs in runs], line)
